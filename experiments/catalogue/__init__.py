@@ -1,0 +1,51 @@
+"""Every model by name. Configs, the command line and `fadesim list` all follow from it."""
+
+import analytic
+import fadesim
+from experiments.catalogue import composite_kappa_mu, yoo2020
+from experiments.catalogue.entries import Formula, Model
+
+__all__ = ["MODELS", "Formula", "Model"]
+
+_MODELS = (
+    Model("rayleigh", fadesim.Rayleigh, analytic.Rayleigh, "scatter alone"),
+    Model("rice", fadesim.Rice, analytic.Rice, "scatter and a line of sight"),
+    Model("nakagami", fadesim.Nakagami, analytic.Nakagami, "m clusters of scatter"),
+    Model(
+        "inverse_nakagami",
+        fadesim.InverseNakagami,
+        analytic.InverseNakagami,
+        "the reciprocal of a Nakagami envelope",
+    ),
+    Model(
+        "inverse_gaussian",
+        fadesim.InverseGaussian,
+        analytic.InverseGaussian,
+        "an inverse Gaussian (IG) envelope",
+    ),
+    Model("kappa_mu", fadesim.KappaMu, analytic.KappaMu, "µ clusters with dominant parts"),
+    Model(
+        "f_composite",
+        fadesim.FComposite,
+        analytic.FComposite,
+        "Nakagami × inverse Nakagami",
+        yoo2020.FORMULAS,
+    ),
+    Model(
+        "kappa_mu_composite",
+        fadesim.KappaMuComposite,
+        analytic.KappaMuComposite,
+        "κ-µ × κ-µ",
+        composite_kappa_mu.FORMULAS,
+    ),
+    Model("nakagami_ig", fadesim.NakagamiIG, analytic.NakagamiIG, "Nakagami under IG shadowing"),
+    Model("rice_ig", fadesim.RiceIG, analytic.RiceIG, "Rice under IG shadowing"),
+    Model(
+        "kappa_mu_shadowed",
+        fadesim.KappaMuShadowed,
+        analytic.KappaMuShadowed,
+        "κ-µ whose dominant part has Nakagami shadowing",
+    ),
+)
+
+MODELS = {model.name: model for model in _MODELS}

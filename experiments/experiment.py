@@ -1,0 +1,78 @@
+"""An experiment as a config describes it: checked, with its sweep expanded into cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Statistic = Literal["lcr", "afd", "cdf"]
+Verdict = Literal["agrees", "disagrees", "inconclusive"]
+LevelAxis = Literal["rms", "absolute", "snr"]
+Value = float | str
+
+STATISTICS: tuple[Statistic, ...] = ("lcr", "afd", "cdf")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One channel of an experiment, with the formulas to judge on it."""
+
+    number: int
+    model: str
+    parameters: Mapping[str, Value]
+    """Keyword arguments of the model's process and of its law."""
+    varied: Mapping[str, Value] = field(default_factory=dict)
+    """This case's value of each channel key that any case sweeps or overrides."""
+    label: str | None = None
+    doppler_hz: float | None = None
+    """When set, LCR is reported in 1/s and AFD in s."""
+    rms_db: float = 0.0
+    """Where the rms envelope lies on the experiment's level axis."""
+    simulate: bool = True
+    formulas: tuple[str, ...] = ("exact",)
+    expect: Mapping[str, Verdict | Mapping[Statistic, Verdict]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """When each case ends. With no precision, it runs for exactly `max_periods`."""
+
+    precision: float | None = 0.003
+    max_periods: int = 2_000_000
+    max_seconds: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plot:
+    """Which statistics are drawn, and the y range of those that fix one."""
+
+    statistics: tuple[Statistic, ...] = STATISTICS
+    ranges: Mapping[Statistic, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    name: str
+    """The config's file name without its extension."""
+    cases: tuple[Case, ...]
+    levels_db: tuple[float, ...]
+    """Distinct and rising, on `level_axis`."""
+    level_axis: LevelAxis = "rms"
+    title: str | None = None
+    description: str | None = None
+    stop: Stop = Stop()
+    tolerance: float = 0.01
+    seed: int | None = None
+    plot: Plot = Plot()
+    config: Mapping[str, Any] = field(default_factory=dict)
+    """The config as JSON data, defaults filled in. Loading it gives this experiment again."""
+
+    def relative_levels_db(self, case: Case) -> NDArray[np.float64]:
+        """The levels in dB above the rms envelope of `case`."""
+        return np.array(self.levels_db) - case.rms_db
+
+    def rho(self, case: Case) -> NDArray[np.float64]:
+        """The levels as ratios to the rms envelope of `case`."""
+        return 10 ** (self.relative_levels_db(case) / 20)
