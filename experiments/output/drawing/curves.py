@@ -1,0 +1,224 @@
+"""The figure of one statistic: theory and simulation above, their ratio beneath."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import CARETDOWN, CARETUP
+from matplotlib.patches import Patch
+
+from experiments.experiment import Case, Experiment
+from experiments.output.drawing import limits, style, ticks
+from experiments.output.drawing.canvas import Entry, label_panel, stacked_panels
+from experiments.output.drawing.lettering import Label, case_label, literal
+from experiments.output.drawing.series import Array, Mask, Series, drawable, page_series
+from experiments.output.labels import LEVEL_LABELS, statistic_label
+from experiments.output.pages import Page
+from experiments.output.text import percent_text
+from experiments.result import Result
+
+_MAIN_HEIGHT = 2.25
+_RATIO_HEIGHT = 0.72
+_BAND = "#d9d9d9"
+_MARKERS_PER_CURVE = 45
+_MARKERS_PER_PANEL = 130
+_TAGS_PER_CURVE = 6
+
+
+@dataclass(frozen=True)
+class _Look:
+    """How one case of a page is drawn."""
+
+    index: int
+    among: int
+
+    @property
+    def colour(self) -> str:
+        return style.COLOURS[self.index]
+
+    def markers(self, x: Array, y: Array, *, filled: bool = False, alpha: float = 1) -> Line2D:
+        marker, size = style.MARKERS[self.index]
+        return Line2D(
+            x,
+            y,
+            linestyle="none",
+            marker=marker,
+            markersize=0.8 * size if filled else size,
+            color=self.colour,
+            markerfacecolor=self.colour if filled else "white",
+            alpha=alpha,
+            zorder=3 if alpha == 1 else 1.8,
+        )
+
+    def thinned(self, levels_db: Array, most: int) -> Mask:
+        """About `most` evenly spread levels, with the cases taking turns."""
+        if levels_db.size <= most:
+            return np.ones(levels_db.size, dtype=bool)
+        stride = math.ceil(levels_db.size / most)
+        first = self.index * stride // self.among if stride > self.among else self.index % stride
+        return np.asarray(np.arange(levels_db.size) % stride == first)
+
+    def shown(self, levels_db: Array) -> Mask:
+        return self.thinned(levels_db, min(_MARKERS_PER_CURVE, _MARKERS_PER_PANEL // self.among))
+
+
+def draw_page(result: Result, page: Page) -> Figure:
+    experiment = result.experiment
+    series = page_series(result.table, page)
+    looks = {case.number: _Look(i, len(page.cases)) for i, case in enumerate(page.cases)}
+    dashes = _dashes(page.cases)
+    compared = list(dict.fromkeys(each.formula for each in series if each.case.simulate))
+    legends = _legends(experiment, series, looks, dashes)
+    figure, panels = stacked_panels(legends, [_MAIN_HEIGHT] + [_RATIO_HEIGHT] * len(compared))
+
+    y_limits = experiment.plot.ranges.get(page.statistic)
+    ticks.log_axis(panels[0], "y", y_limits or limits.value_limits(series, page.statistic), most=9)
+    label_panel(panels[0], statistic_label(page.statistic, page.cases[0].doppler_hz is not None))
+    for each in series:
+        _draw_theory(panels[0], each, looks[each.case.number], dashes[each.formula])
+    for each in {each.case.number: each for each in series if each.case.simulate}.values():
+        _draw_simulation(panels[0], each, looks[each.case.number])
+
+    for axes, formula in zip(panels[1:], compared, strict=True):
+        own = [each for each in series if each.formula == formula and each.case.simulate]
+        _frame_ratios(axes, own, experiment.tolerance)
+        for each in own:
+            _draw_ratios(axes, each, looks[each.case.number], dashes[formula])
+
+    for axes in panels:
+        ticks.linear_axis(axes, "x", limits.level_limits(experiment.levels_db), most=9)
+        ticks.add_grid(axes)
+        axes.tick_params(labelbottom=axes is panels[-1])
+    panels[-1].set_xlabel(LEVEL_LABELS[experiment.level_axis])
+    return figure
+
+
+def _dashes(cases: Sequence[Case]) -> dict[str, tuple[float, ...]]:
+    """A line style for each formula, the same in the figure of every statistic."""
+    names = dict.fromkeys(name for case in cases for name in case.formulas)
+    exact_first = sorted(names, key=lambda name: name != "exact")
+    return {name: style.DASHES[i % len(style.DASHES)] for i, name in enumerate(exact_first)}
+
+
+def _legends(
+    experiment: Experiment,
+    series: Sequence[Series],
+    looks: dict[int, _Look],
+    dashes: dict[str, tuple[float, ...]],
+) -> list[list[Entry]]:
+    cases = list({each.case.number: each.case for each in series}.values())
+    nothing = np.empty(0)
+    key = [
+        Entry(_line(nothing, nothing, style.INK, dashes[formula]), literal(formula))
+        for formula in dict.fromkeys(each.formula for each in series)
+    ]
+    simulated = any(case.simulate for case in cases)
+    markers = []
+    for case in cases:
+        marker = looks[case.number].markers(nothing, nothing, filled=not case.simulate)
+        if len(experiment.cases) > 1 or case.label:
+            label = case_label(case)
+            suffix = " (theory)" if simulated and not case.simulate else ""
+            markers.append(Entry(marker, label._replace(text=label.text + suffix)))
+        elif simulated:
+            key.append(Entry(marker, Label("simulation")))
+    if simulated:
+        band = Label(f"±{percent_text(experiment.tolerance)}")
+        key.append(Entry(Patch(facecolor=_BAND), band))
+    return [markers, key]
+
+
+def _draw_theory(axes: Axes, series: Series, look: _Look, dashes: tuple[float, ...]) -> None:
+    levels, values = series.levels_db, drawable(series.predicted)
+    colour = style.INK if look.among == 1 else look.colour
+    if levels.size == 1:
+        axes.add_line(_line(levels + np.array([-0.4, 0.4]), values.repeat(2), colour, dashes))
+    else:
+        axes.add_line(_line(levels, values, colour, dashes))
+    if not series.case.simulate and (look.among > 1 or series.case.label):
+        # With no simulated points, these tags are what tells the cases apart in grey.
+        tags = look.thinned(levels, _TAGS_PER_CURVE)
+        axes.add_line(look.markers(levels[tags], values[tags], filled=True))
+
+
+def _draw_simulation(axes: Axes, series: Series, look: _Look) -> None:
+    shown = look.shown(series.levels_db)
+    interval = series.ci_low, series.ci_high
+    _draw_points(axes, series.levels_db, series.simulated, interval, shown, series.reliable, look)
+    bounded = np.flatnonzero(shown & (series.simulated == 0) & (series.ci_high > 0))
+    if bounded.size:
+        # A long row of equal bounds says no more than the one nearest the data.
+        seen = np.flatnonzero(series.simulated > 0)
+        nearest = bounded[np.isin(bounded, _neighbours(bounded, seen))] if seen.size else bounded
+        x, y = series.levels_db[nearest], series.ci_high[nearest]
+        axes.add_line(Line2D(x, y, ls="none", marker=r"$\downarrow$", ms=5, mew=0, c=look.colour))
+
+
+def _neighbours(candidates: Array, seen: Array) -> Array:
+    return np.concatenate(
+        [candidates[candidates < seen[0]][-1:], candidates[candidates > seen[-1]][:1]]
+    )
+
+
+def _frame_ratios(axes: Axes, series: Sequence[Series], tolerance: float) -> None:
+    y_limits = limits.ratio_limits(series, tolerance)
+    scale = ticks.log_axis if limits.needs_log_scale(y_limits) else ticks.linear_axis
+    scale(axes, "y", y_limits, most=5)
+    axes.axhspan(max(1 - tolerance, y_limits[0]), 1 + tolerance, color=_BAND, lw=0, zorder=0.4)
+    axes.axhline(1, color="#707070", linewidth=0.5, zorder=1)
+    label_panel(axes, literal(series[0].formula, 18).text + "\n/ simulation", size=7.5)
+
+
+def _draw_ratios(axes: Axes, series: Series, look: _Look, dashes: tuple[float, ...]) -> None:
+    bottom, top = axes.get_ylim()
+    levels, ratio = series.levels_db, series.ratio
+    low, high = series.ratio_interval
+    with np.errstate(all="ignore"):
+        fits = np.log(high / low) < math.log(top / bottom)
+    firm = series.disagrees | (series.reliable & series.claimed & fits)
+    shown = look.shown(levels)
+    if series.disagrees.any():
+        with np.errstate(all="ignore"):
+            distance = np.abs(np.log(np.maximum(ratio, 0)))
+        shown[np.argmax(np.where(series.disagrees, distance, -1))] = True
+    if not shown.all():
+        # The levels that have no marker are still on show, as a line.
+        line = _line(levels, np.where(firm, drawable(ratio), np.nan), look.colour, ())
+        line.set_linewidth(0.5)
+        axes.add_line(line)
+    _draw_points(axes, levels, ratio, (low, high), shown & series.reliable, firm, look)
+    for beyond, edge, caret in ((ratio < bottom, bottom, CARETDOWN), (ratio > top, top, CARETUP)):
+        x = levels[shown & series.disagrees & beyond]
+        if x.size:
+            y = np.full(x.size, edge)
+            axes.add_line(Line2D(x, y, ls="none", marker=caret, ms=3.5, mew=0, c=look.colour))
+
+
+def _draw_points(
+    axes: Axes,
+    x: Array,
+    y: Array,
+    interval: tuple[Array, Array],
+    shown: Mask,
+    firm: Mask,
+    look: _Look,
+) -> None:
+    """Markers with their intervals; those that are not `firm` are faint."""
+    bottom, top = axes.get_ylim()
+    low, high = (np.clip(end, bottom, top) for end in interval)
+    visible = shown & (bottom <= y) & (y <= top)
+    for chosen, alpha in ((visible & ~firm, style.FAINT), (visible & firm, 1.0)):
+        if chosen.any():
+            ends = np.column_stack([low, high, np.full(x.size, np.nan)])[chosen].ravel()
+            bars = Line2D(x[chosen].repeat(3), ends, color=look.colour, lw=0.6, alpha=alpha)
+            bars.set(solid_capstyle="butt", zorder=2.2 if alpha == 1 else 1.7)
+            axes.add_line(bars)
+            axes.add_line(look.markers(x[chosen], y[chosen], alpha=alpha))
+
+
+def _line(x: Array, y: Array, colour: str, dashes: tuple[float, ...]) -> Line2D:
+    return Line2D(x, y, color=colour, linestyle=(0, dashes) if dashes else "-")

@@ -1,0 +1,105 @@
+"""Axis limits that frame the data that matters, however far a formula strays from it."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from experiments.experiment import Statistic
+from experiments.output.drawing.series import Array, Mask, Series, drawable
+
+Limits = tuple[float, float]
+
+# How far beyond the simulated values a theory line may stretch the axis.
+_THEORY_REACH = 20.0
+_THEORY_ONLY_SPAN = 1e8
+_SMALLEST_DECADES = 0.6
+_FURTHEST_RATIO = 1e3
+_LARGEST_LINEAR_DEVIATION = 0.5
+# A ratio is sharp enough to set the scale if its interval is within this many tolerances.
+_SHARP_TOLERANCES = 3.0
+
+
+def level_limits(levels_db: Sequence[float]) -> Limits:
+    margin = 0.025 * (levels_db[-1] - levels_db[0]) or 1.0
+    return levels_db[0] - margin, levels_db[-1] + margin
+
+
+def value_limits(series: Sequence[Series], statistic: Statistic) -> Limits:
+    simulated = [each for each in series if each.case.simulate]
+    measured = _gather(each.simulated[each.reliable] for each in simulated)
+    if not measured.size:
+        measured = _gather(
+            np.where(each.simulated == 0, each.ci_high, each.simulated) for each in simulated
+        )
+    framed = [measured]
+    if measured.size:
+        framed.append(_near(measured, simulated))
+    unmeasured = [each for each in series if not (measured.size and each.case.simulate)]
+    framed.append(_theory_values(unmeasured, statistic))
+    values = _gather(framed)
+    if not values.size:
+        return 0.1, 10.0
+    return _padded(values.min(), values.max(), share=0.04, smallest=_SMALLEST_DECADES)
+
+
+def ratio_limits(series: Sequence[Series], tolerance: float) -> Limits:
+    """Room for the tolerance band, every disagreement, and the ratios that are sharp."""
+    framed = [np.array([1 / (1 + 2 * tolerance), 1 + 2 * tolerance])]
+    for each in series:
+        low, high = each.ratio_interval
+        telling = _telling(each, tolerance)
+        framed += [low[telling], high[telling], each.ratio[each.disagrees]]
+    values = np.clip(_gather(framed), 1 / _FURTHEST_RATIO, _FURTHEST_RATIO)
+    low_end, high_end = float(values.min()), float(values.max())
+    if not needs_log_scale((low_end, high_end)):
+        margin = 0.1 * (high_end - low_end)
+        return low_end - margin, high_end + margin
+    return _padded(low_end, high_end, share=0.12, smallest=0)
+
+
+def needs_log_scale(limits: Limits) -> bool:
+    return max(1 - limits[0], limits[1] - 1) > _LARGEST_LINEAR_DEVIATION
+
+
+def _telling(series: Series, tolerance: float) -> Mask:
+    judged = series.reliable & series.claimed
+    if not judged.any():
+        return judged
+    with np.errstate(all="ignore"):
+        half_width = (series.ci_high - series.ci_low) / (2 * series.simulated)
+    sharp = max(_SHARP_TOLERANCES * tolerance, float(np.median(half_width[judged])))
+    return np.asarray(judged & (half_width <= sharp))
+
+
+def _theory_values(series: Sequence[Series], statistic: Statistic) -> Array:
+    """What to frame with no simulation to go by: each formula where it matters, less its tail."""
+    with_exact = {each.case.number for each in series if each.formula == "exact"}
+    core = _gather(
+        each.predicted
+        for each in series
+        if each.formula == "exact" or each.case.number not in with_exact
+    )
+    if not core.size:
+        return core
+    values = np.concatenate([core, _near(core, series)])
+    if statistic == "afd":
+        return np.minimum(values, values.min() * _THEORY_ONLY_SPAN)
+    return np.maximum(values, values.max() / _THEORY_ONLY_SPAN)
+
+
+def _near(core: Array, series: Sequence[Series]) -> Array:
+    """The predictions, among those claimed to hold, that are within reach of `core`."""
+    theory = _gather(each.predicted[each.claimed] for each in series)
+    return theory[(core.min() / _THEORY_REACH <= theory) & (theory <= core.max() * _THEORY_REACH)]
+
+
+def _gather(arrays: Iterable[Array]) -> Array:
+    values = drawable(np.concatenate([np.empty(0), *arrays]))
+    return np.clip(values[~np.isnan(values)], 1e-250, 1e250)
+
+
+def _padded(low: float, high: float, share: float, smallest: float) -> Limits:
+    decades = math.log10(high) - math.log10(low)
+    factor = 10 ** max(share * decades, (smallest - decades) / 2)
+    return float(low / factor), float(high * factor)

@@ -1,0 +1,60 @@
+"""The look of every figure: one column of a two-column journal, readable in grey."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+
+FONTS = ("STIXGeneral", "DejaVu Serif", "DejaVu Sans")
+INK = "#1a1a1a"
+FAINT = 0.3
+
+# Okabe and Ito's colour-blind-safe palette, without the entries that vanish in grey.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#1a1a1a", "#b5508a", "#b87d00")
+# Each marker with the size, in points, that gives it the same weight as the others.
+MARKERS = (("o", 3.3), ("s", 3.0), ("^", 3.6), ("D", 2.7), ("v", 3.6), ("P", 3.8))
+DASHES: tuple[tuple[float, ...], ...] = (
+    (),
+    (4.5, 2),
+    (1, 1.6),
+    (6, 1.6, 1, 1.6),
+    (2.2, 2.2),
+    (5, 1.4, 1, 1.4, 1, 1.4),
+    (10, 2.5),
+    (8, 1.6, 3, 1.6),
+)
+
+_SETTINGS: dict[str, Any] = {
+    "axes.edgecolor": INK,
+    "axes.labelpad": 2.5,
+    "axes.linewidth": 0.6,
+    "font.family": list(FONTS),
+    "font.size": 8.5,
+    "legend.fontsize": 8,
+    "lines.linewidth": 0.9,
+    "lines.markeredgewidth": 0.6,
+    "mathtext.fontset": "stix",
+    # Publishers reject Matplotlib's default Type 3 fonts; 42 is TrueType.
+    "pdf.fonttype": 42,
+    "text.parse_math": False,
+    "xtick.direction": "in",
+    "xtick.labelsize": 8,
+    "xtick.major.size": 3,
+    "xtick.major.width": 0.5,
+    "xtick.top": True,
+    "ytick.direction": "in",
+    "ytick.labelsize": 8,
+    "ytick.major.pad": 2.5,
+    "ytick.major.size": 3,
+    "ytick.major.width": 0.5,
+    "ytick.right": True,
+}
+_SESSION_KEYS = ("backend", "backend_fallback", "interactive")
+
+
+def paper_style() -> AbstractContextManager[None]:
+    """These settings in place of the user's own, which return when the block ends."""
+    settings: dict[Any, Any] = {
+        key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _SESSION_KEYS
+    }
+    return mpl.rc_context(settings | _SETTINGS)

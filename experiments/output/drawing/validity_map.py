@@ -1,0 +1,99 @@
+"""The map of an approximation's LCR error over the Doppler ratio f and the level."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from experiments.experiment import Verdict
+from experiments.output.drawing import ticks
+from experiments.output.drawing.canvas import WIDTH, Entry, label_panel, stacked_panels
+from experiments.output.drawing.lettering import Label, literal
+from experiments.output.drawing.limits import level_limits
+from experiments.output.drawing.series import Array
+from experiments.output.drawing.style import INK
+from experiments.output.labels import LEVEL_LABELS
+from experiments.output.sweeps import doppler_ratio
+from experiments.output.validity import THRESHOLDS, Validity
+from experiments.result import Result
+
+_HEIGHT = 2.6
+_COLOUR_BAR_ROOM = 0.66
+_MOST_POINTS = 45
+_EDGES = (-50, -10, -5, -1, 1, 5, 10, 50)
+# Darker with the size of the error, so that grey loses only its sign.
+_FILLS = (
+    *("#6aa5cf", "#9cc4e0", "#c3dcee", "#e3eef7"),
+    "#ffffff",
+    *("#fcebdc", "#f8d3b3", "#f1b483", "#e18e4f"),
+)
+_CONTOUR_DASHES = ("solid", "dashed", "dotted")
+_POINTS: dict[Verdict, tuple[str, float, str]] = {
+    "agrees": ("o", 3.0, "white"),
+    "disagrees": ("x", 2.8, INK),
+    "inconclusive": (".", 1.6, INK),
+}
+
+
+def draw_map(result: Result, validity: Validity) -> Figure:
+    points = _simulated_points(result, validity)
+    contours = [
+        Entry(Line2D([], [], color=INK, lw=0.8, linestyle=dashes), Label(f"±{threshold:.0%}"))
+        for threshold, dashes in zip(THRESHOLDS, _CONTOUR_DASHES, strict=True)
+    ]
+    nothing = np.empty(0)
+    key = [Entry(_markers(verdict, nothing, nothing), Label(verdict)) for verdict in points]
+    figure, (axes,) = stacked_panels([key, contours], [_HEIGHT], right=_COLOUR_BAR_ROOM)
+
+    low, high = validity.sweep.f_range
+    margin = (high / low) ** 0.025
+    ticks.log_axis(axes, "x", (low / margin, high * margin), most=7)
+    ticks.linear_axis(axes, "y", level_limits(validity.levels_db.tolist()), most=9)
+    axes.set_xlabel("Doppler ratio $f$", parse_math=True)
+    label_panel(axes, LEVEL_LABELS[result.experiment.level_axis])
+    _draw_error(figure, axes, validity)
+    for verdict, (f, levels) in points.items():
+        axes.add_line(_markers(verdict, f, levels))
+    return figure
+
+
+def _draw_error(figure: Figure, axes: Axes, validity: Validity) -> None:
+    grid = validity.f, validity.levels_db
+    percent = np.ma.masked_invalid(100 * np.minimum(validity.error, 10))
+    bands = axes.contourf(*grid, percent, levels=_EDGES, colors=_FILLS, extend="both", zorder=0.3)
+    for threshold, dashes in zip(THRESHOLDS, _CONTOUR_DASHES, strict=True):
+        levels = [-100 * threshold, 100 * threshold]
+        axes.contour(*grid, percent, levels=levels, colors=INK, linewidths=0.8, linestyles=dashes)
+    box = axes.get_position()
+    bar_axes = figure.add_axes((box.x1 + 0.08 / WIDTH, box.y0, 0.1 / WIDTH, box.height))
+    bar = figure.colorbar(bands, cax=bar_axes)
+    bar.set_ticks(_EDGES, labels=[f"{edge:+d}".replace("-", "−") for edge in _EDGES])
+    bar_axes.tick_params(length=0)
+    bar.set_label(f"LCR error of {literal(validity.sweep.formula.name).text} (%)")
+
+
+def _simulated_points(result: Result, validity: Validity) -> dict[Verdict, tuple[Array, Array]]:
+    """The f and level of each simulated point that a log axis can show, by verdict."""
+    sweep, table = validity.sweep, result.table
+    f_of = {
+        case.number: doppler_ratio(case)
+        for case in sweep.cases
+        if case.simulate and doppler_ratio(case) > 0
+    }
+    levels = result.experiment.levels_db
+    rows = table[
+        table["case"].isin(f_of)
+        & (table["formula"] == sweep.formula.name)
+        & (table["statistic"] == "lcr")
+        & table["level_db"].isin(levels[:: -(-len(levels) // _MOST_POINTS)])
+    ]
+    return {
+        verdict: (own["case"].map(f_of).to_numpy(float), own["level_db"].to_numpy(float))
+        for verdict in _POINTS
+        if len(own := rows[rows["verdict"] == verdict])
+    }
+
+
+def _markers(verdict: Verdict, f: Array, levels: Array) -> Line2D:
+    marker, size, fill = _POINTS[verdict]
+    return Line2D(f, levels, ls="none", marker=marker, ms=size, c=INK, mfc=fill, zorder=3)

@@ -1,0 +1,79 @@
+"""What runs, cases, parameters and axes are called."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from experiments.experiment import Case, Experiment, LevelAxis, Statistic, Value
+from experiments.output.text import one_line, value_text
+
+
+class Symbol(NamedTuple):
+    letter: str
+    subscript: str = ""
+
+
+SYMBOLS = {
+    "alpha": Symbol("α"),
+    "doppler_ratio": Symbol("f"),
+    "eta": Symbol("η"),
+    "k": Symbol("K"),
+    "k_db": Symbol("K", "dB"),
+    "kappa": Symbol("κ"),
+    "lam": Symbol("λ"),
+    "m": Symbol("m"),
+    "ms": Symbol("m", "s"),
+    "mu": Symbol("μ"),
+    "q": Symbol("q"),
+    "shadow_kappa": Symbol("κ", "L"),
+    "shadow_mu": Symbol("μ", "L"),
+    "sigma": Symbol("σ"),
+    "slope_correlation": Symbol("ρ"),
+    "theta": Symbol("θ"),
+}
+
+STATISTIC_NAMES: Mapping[Statistic, str] = {
+    "lcr": "Level crossing rate",
+    "afd": "Average fade duration",
+    "cdf": "Cumulative distribution",
+}
+
+LEVEL_LABELS: Mapping[LevelAxis, str] = {
+    "rms": "Level relative to rms (dB)",
+    "absolute": "Envelope level (dB)",
+    "snr": "SNR threshold (dB)",
+}
+
+
+def statistic_label(statistic: Statistic, in_seconds: bool) -> str:
+    if statistic == "lcr":
+        return "LCR (1/s)" if in_seconds else "LCR / Doppler frequency"
+    if statistic == "afd":
+        return "AFD (s)" if in_seconds else "AFD (Doppler periods)"
+    return "CDF"
+
+
+def run_title(experiment: Experiment) -> str:
+    return one_line(experiment.title or experiment.name)
+
+
+def distinguishing(case: Case) -> dict[str, Value]:
+    """The varied keys that this case has; one of another model may lack some."""
+    return {key: value for key, value in case.varied.items() if value_text(value) not in _NO_VALUE}
+
+
+def case_name(case: Case) -> str:
+    """The case's label, or else what sets it apart, in the config's own words."""
+    if case.label:
+        return one_line(case.label)
+    settings = (
+        value_text(value) if key == "model" else f"{_short_key(key)}={value_text(value)}"
+        for key, value in distinguishing(case).items()
+    )
+    return " ".join(settings) or case.model
+
+
+_NO_VALUE = ("", "nan", "None")
+
+
+def _short_key(key: str) -> str:
+    return "f" if key == "doppler_ratio" else key

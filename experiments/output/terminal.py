@@ -1,0 +1,101 @@
+"""The short tables that end `fadesim run` and `fadesim check`."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from experiments.output import verdicts
+from experiments.output.labels import case_name
+from experiments.output.text import counted, one_line, spans_text
+from experiments.result import Judgement, Result
+
+MOST_ROWS = 24
+_LONGEST_NAME = 60
+_COLOURS = {"agrees": "green", "disagrees": "bold red", "inconclusive": "yellow"}
+
+
+def print_summary(result: Result, console: Console) -> None:
+    """Print each formula's verdict in each case, or its worst cases when there are many."""
+    judgements = verdicts.simulated_judgements(result)
+    if len(judgements) > MOST_ROWS:
+        console.print(_condensed_table(result, console))
+        console.print("Each row shows the worst of its cases. The report lists every case.")
+    elif judgements:
+        console.print(_full_table(judgements, len(result.experiment.cases) > 1, console))
+    unsimulated = sum(not case.simulate for case in result.experiment.cases)
+    if unsimulated:
+        console.print(Text(f"Theory only, so no verdict: {counted(unsimulated, 'case')}."))
+
+
+def print_checks(results: Sequence[Result], console: Console) -> None:
+    """Print each failed expectation, then the count of those that passed and failed."""
+    failed = 0
+    for result in results:
+        for finding in verdicts.failures(result):
+            failed += 1
+            check = finding.check
+            where = f"{result.experiment.name}, case {check.case.number} ({case_name(check.case)})"
+            heading = _literal(f"{where}: {finding.subject}", console)
+            console.print(Text.assemble(("FAILED ", "bold red"), heading))
+            console.print(Text(f"  expected {check.expected}, found {check.found}"))
+            console.print(Text(f"  {finding.evidence}"))
+    passed = sum(len(result.checks) for result in results) - failed
+    console.print(Text(f"{passed} passed, {failed} failed", "bold red" if failed else "green"))
+
+
+def _full_table(judgements: Sequence[Judgement], name_cases: bool, console: Console) -> Table:
+    table = _table(["Case", "Formula"] if name_cases else ["Formula"], "Confirmed (dB)")
+    previous = None
+    for judgement in judgements:
+        cells = [_name(judgement.formula, console), *_verdict_cells(judgement)]
+        if name_cases:
+            repeated = judgement.case.number == previous
+            cells.insert(0, _name("" if repeated else case_name(judgement.case), console))
+        curve = verdicts.telling_curve(judgement)
+        spans = spans_text(curve.confirmed_db, most=1).replace(" dB", "").replace(" more", "")
+        table.add_row(*cells, Text(f"{curve.statistic.upper()} {spans}"))
+        previous = judgement.case.number
+    return table
+
+
+def _condensed_table(result: Result, console: Console) -> Table:
+    table = _table(["Formula", "Cases"], "Worst case")
+    for tally in verdicts.tallies(result):
+        for row, group in enumerate(tally.by_verdict.values()):
+            worst = verdicts.furthest_first(group)[0]
+            table.add_row(
+                _name("" if row else tally.formula, console),
+                Text(f"{len(group)}/{len(tally.judgements)}"),
+                *_verdict_cells(worst),
+                _name(f"{worst.case.number}: {case_name(worst.case)}", console),
+            )
+    return table
+
+
+def _table(leading: Sequence[str], last: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for heading in leading:
+        table.add_column(heading, overflow="fold")
+    table.add_column("Verdict", no_wrap=True)
+    table.add_column("Worst ratio", no_wrap=True)
+    table.add_column(last, overflow="fold")
+    return table
+
+
+def _verdict_cells(judgement: Judgement) -> tuple[Text, Text]:
+    place = verdicts.worst_place(judgement.worst).replace(" at", "")
+    worst = f"{verdicts.worst_ratio(judgement.worst):6} {place}" if place else "-"
+    return Text(judgement.verdict, _COLOURS[judgement.verdict]), Text(worst)
+
+
+def _name(name: str, console: Console) -> Text:
+    short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+    return _literal(short, console)
+
+
+def _literal(text: str, console: Console) -> Text:
+    """A user's words, free of markup and of characters that the console cannot encode."""
+    return Text(one_line(text).encode(console.encoding, "replace").decode(console.encoding))

@@ -1,0 +1,117 @@
+"""Verdicts gathered and put into words, the same way for every format."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from experiments.experiment import Verdict
+from experiments.output.text import ratio_text, spans_text, value_text
+from experiments.result import Check, Curve, Judgement, Result
+
+GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One formula's verdicts over the simulated cases of a run."""
+
+    formula: str
+    judgements: tuple[Judgement, ...]
+
+    @property
+    def by_verdict(self) -> dict[Verdict, list[Judgement]]:
+        groups = {
+            verdict: [judgement for judgement in self.judgements if judgement.verdict == verdict]
+            for verdict in GRAVEST_FIRST
+        }
+        return {verdict: group for verdict, group in groups.items() if group}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A check with the curve that explains the verdict it found."""
+
+    check: Check
+    curve: Curve | None
+
+    @property
+    def subject(self) -> str:
+        statistic = self.check.statistic
+        return self.check.formula + (f" {statistic.upper()}" if statistic else "")
+
+    @property
+    def evidence(self) -> str:
+        if not self.check.case.simulate:
+            return "the case is not simulated"
+        if self.curve is None or self.curve.worst_ratio is None:
+            return "no level could be judged"
+        return (
+            f"worst ratio {worst_ratio(self.curve)} ({worst_place(self.curve)}); "
+            f"levels confirmed: {spans_text(self.curve.confirmed_db, most=4)}"
+        )
+
+    @property
+    def explanation(self) -> str:
+        return f"expected {self.check.expected}, found {self.check.found}: {self.evidence}"
+
+
+def simulated_judgements(result: Result) -> list[Judgement]:
+    return [judgement for judgement in result.judgements if judgement.case.simulate]
+
+
+def tallies(result: Result) -> list[Tally]:
+    groups: dict[str, list[Judgement]] = {}
+    for judgement in simulated_judgements(result):
+        groups.setdefault(judgement.formula, []).append(judgement)
+    return [Tally(formula, tuple(group)) for formula, group in groups.items()]
+
+
+def findings(result: Result) -> list[Finding]:
+    curves: dict[tuple[int, str, str | None], Curve] = {}
+    for judgement in result.judgements:
+        number, formula = judgement.case.number, judgement.formula
+        curves[number, formula, None] = judgement.worst
+        curves.update({(number, formula, curve.statistic): curve for curve in judgement.curves})
+    return [
+        Finding(check, curves.get((check.case.number, check.formula, check.statistic)))
+        for check in result.checks
+    ]
+
+
+def failures(result: Result) -> list[Finding]:
+    return [finding for finding in findings(result) if not finding.check.passed]
+
+
+def states_expectations(result: Result) -> bool:
+    return any(case.expect for case in result.experiment.cases)
+
+
+def furthest_first(judgements: Iterable[Judgement]) -> list[Judgement]:
+    """The gravest verdicts first, and among equals the worst ratio."""
+    return sorted(
+        judgements,
+        key=lambda judgement: (GRAVEST_FIRST.index(judgement.verdict), -_distance(judgement.worst)),
+    )
+
+
+def worst_ratio(curve: Curve) -> str:
+    return "" if curve.worst_ratio is None else ratio_text(curve.worst_ratio)
+
+
+def worst_place(curve: Curve) -> str:
+    if curve.worst_level_db is None:
+        return ""
+    return f"{curve.statistic.upper()} at {value_text(curve.worst_level_db)} dB"
+
+
+def telling_curve(judgement: Judgement) -> Curve:
+    """The curve whose confirmed levels to quote where there is room for only one."""
+    if judgement.verdict == "disagrees":
+        return judgement.worst
+    return next((curve for curve in judgement.curves if curve.confirmed_db), judgement.worst)
+
+
+def _distance(curve: Curve) -> float:
+    if curve.worst_ratio is None:
+        return 0.0
+    return abs(math.log(curve.worst_ratio)) if curve.worst_ratio > 0 else math.inf
