@@ -2,7 +2,8 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from experiments.errors import InputError
 
@@ -28,6 +29,15 @@ class Problem(ValueError):
         return Problem(self.rule, (*parents, *self.path))
 
 
+@contextmanager
+def within(*parents: str | int) -> Iterator[None]:
+    """Put `parents` in front of the path of any `Problem` raised inside."""
+    try:
+        yield
+    except Problem as problem:
+        raise problem.under(*parents) from None
+
+
 def located(place: str, path: KeyPath, rule: str) -> ConfigError:
     return ConfigError(": ".join(part for part in (place, dotted(path), rule) if part))
 
@@ -50,6 +60,8 @@ def shown(value: object) -> str:
         return "a mapping" if value else "an empty mapping"
     if isinstance(value, list | tuple):
         return f"a list of {len(value)}" if value else "an empty list"
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
     return printable(str(value)) or "empty text"
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import BeforeValidator, model_validator
 
 from experiments.config import scalars
-from experiments.config.errors import Problem, broken
+from experiments.config.errors import Problem, broken, shown, within
 from experiments.config.scalars import Number
 from experiments.config.sections import Section
 
@@ -27,17 +27,15 @@ def each(value: object, read: Callable[[object], Item]) -> list[Item]:
         raise broken("must hold at least one value", value)
     items = []
     for position, item in enumerate(value):
-        try:
+        with within(position):
             items.append(read(item))
-        except Problem as problem:
-            raise problem.under(position) from None
     return items
 
 
 def distinct(items: list[Item]) -> list[Item]:
     for position, item in enumerate(items):
         if item in items[:position]:
-            raise Problem(f"{item} is listed twice", (position,))
+            raise Problem(f"{shown(item)} is listed twice", (position,))
     return items
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, cast, get_args
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
 from experiments.config import ranges, scalars
-from experiments.config.errors import Problem, broken
+from experiments.config.errors import Problem, broken, within
 from experiments.config.limits import MAX_CASES, MAX_LEVELS, MAX_PERIODS
 from experiments.config.scalars import Number
 from experiments.config.sections import Section
@@ -20,7 +20,7 @@ Expectation = Verdict | dict[Statistic, Verdict]
 
 
 def levels(value: object) -> list[Number]:
-    return ranges.values(value, scalars.number, MAX_LEVELS)
+    return ranges.distinct(ranges.values(value, scalars.number, MAX_LEVELS))
 
 
 def level_axis(value: object) -> LevelAxis:
@@ -40,10 +40,8 @@ def _expectation(value: object) -> Expectation:
         return _verdict(value)
     verdicts = {}
     for key, verdict in value.items():
-        try:
+        with within(key):
             verdicts[_statistic(key)] = _verdict(verdict)
-        except Problem as problem:
-            raise problem.under(key) from None
     return verdicts
 
 

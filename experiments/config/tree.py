@@ -47,7 +47,7 @@ class Node:
         return located(self.nearest(problem.path).place, problem.path, problem.rule)
 
 
-def from_python(data: object, place: str) -> Node:
+def from_python(data: object, place: str, *, overridden: bool = False) -> Node:
     """The tree of a mapping, which may hold NumPy values, tuples and ranges."""
     count = 0
 
@@ -65,16 +65,17 @@ def from_python(data: object, place: str) -> Node:
                 if folded in entries:
                     raise located(place, (*path, folded), "is given twice (letter case is ignored)")
                 entries[folded] = convert(item, (*path, folded))
-            return Node(entries, place)
+            return Node(entries, place, overridden)
         if hasattr(value, "__array__"):
             array = np.asarray(value)
             value = array if array.ndim else _from_numpy(array)
         if isinstance(value, list | tuple | range | np.ndarray):
-            return Node([convert(item, (*path, i)) for i, item in enumerate(value)], place)
+            items = [convert(item, (*path, i)) for i, item in enumerate(value)]
+            return Node(items, place, overridden)
         if isinstance(value, int) and value.bit_length() > 3.33 * MAX_DIGITS:
             raise located(place, path, f"must have at most {MAX_DIGITS} digits")
         if value is None or isinstance(value, str | int | float):
-            return Node(value, place)
+            return Node(value, place, overridden)
         rule = f"must be a number, text, a list or a mapping, got a {type(value).__name__}"
         raise located(place, path, rule)
 

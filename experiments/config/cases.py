@@ -1,0 +1,65 @@
+"""An experiment's cases, each checked by its model."""
+
+import logging
+from dataclasses import replace
+
+from experiments.config.channels import AXIS_KEYS, build_case
+from experiments.config.errors import Problem
+from experiments.config.formulas import check_expectations, check_known, formulas_of
+from experiments.config.schema import Config
+from experiments.config.variants import Layers, Variant
+from experiments.experiment import Case
+
+_log = logging.getLogger(__name__)
+
+
+def build_cases(config: Config, layers: Layers) -> tuple[Case, ...]:
+    variants = layers.variants()
+    check_known(config.formulas, [str(each.channel["model"]) for each in variants], ("formulas",))
+    varied_keys = layers.varied_keys()
+    cases = tuple(
+        _case(number, variant, config, varied_keys) for number, variant in enumerate(variants, 1)
+    )
+    check_expectations(config.expect, cases, ("expect",))
+    for case, variant in zip(cases, variants, strict=True):
+        check_expectations(variant.entry.expect, [case], (*variant.entry_path, "expect"))
+        if case.doppler_hz is None and any(other.doppler_hz for other in cases):
+            rule = "has no doppler_hz where other cases do, which would mix units in one table"
+            raise Problem(rule, variant.entry_path)
+    for key, axis in AXIS_KEYS.items():
+        if axis != config.level_axis and any(key in variant.channel for variant in variants):
+            _log.warning("%s changes nothing unless level_axis is %s", key, axis)
+    return cases
+
+
+def _case(number: int, variant: Variant, config: Config, varied_keys: list[str]) -> Case:
+    entry = variant.entry
+    if entry.simulate is False and entry.expect:
+        rule = "cannot be checked, since this case has simulate: false"
+        raise Problem(rule, (*variant.entry_path, "expect"))
+    simulate = config.simulate if entry.simulate is None else entry.simulate
+    try:
+        case = build_case(variant.channel, config.levels_db, config.level_axis, simulate=simulate)
+    except Problem as problem:
+        raise _placed(problem, number, variant, config) from None
+    formulas = formulas_of(variant, config)
+    values = {**case.parameters, **variant.channel}
+    expect = config.expect | entry.expect if simulate else {}
+    return replace(
+        case,
+        number=number,
+        varied={key: values.get(key, "") for key in varied_keys},
+        label=entry.label,
+        formulas=formulas,
+        expect={name: verdict for name, verdict in expect.items() if name in formulas},
+    )
+
+
+def _placed(problem: Problem, number: int, variant: Variant, config: Config) -> Problem:
+    """A problem with one key of a channel, moved to where the config gives that key."""
+    key = str(problem.path[0])
+    if key == "levels_db":
+        which = f" (case {number})" if config.cases or config.sweep else ""
+        return Problem(problem.rule + which, problem.path)
+    home = variant.entry_path if variant.entry.model_extra else ("channel",)
+    return Problem(problem.rule, variant.origins.get(key, (*home, key)))

@@ -1,0 +1,108 @@
+"""From a source and its overrides to an `Experiment`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from experiments.catalogue import MODELS
+from experiments.config.cases import build_cases
+from experiments.config.channels import keys_of
+from experiments.config.document import parse_file
+from experiments.config.encoding import read_text
+from experiments.config.errors import Problem, broken, located
+from experiments.config.overrides import Overrides, apply
+from experiments.config.schema import Config, PlotSection, StopSection
+from experiments.config.sources import Source, find
+from experiments.config.tree import Node, from_python
+from experiments.config.variants import Layers
+from experiments.experiment import Experiment
+
+_UNNAMED = "experiment"
+_SMALLEST = "channel: {model: rayleigh}"
+
+
+def load(source: Source, overrides: Overrides = ()) -> Experiment:
+    """Read and check a config.
+
+    `source` is a path, a bundled name such as `quickstart`, or a mapping. `overrides` are
+    `dotted.key=value` strings, or a mapping of dotted keys. Raises `ConfigError`.
+
+    >>> load({"channel": {"model": "nakagami", "m": 2}}, ["channel.m=3"]).cases[0].parameters["m"]
+    3.0
+    """
+    root, name = _read(source)
+    root = apply(root, overrides)
+    try:
+        _check_top_level(root)
+        config = Config.read(root.data())
+        layers = Layers.read(config)
+        experiment = _experiment(config, layers, config.name or name)
+        _check_overrides_apply(root, layers)
+    except Problem as problem:
+        raise root.explain(problem) from None
+    return experiment
+
+
+def _read(source: Source) -> tuple[Node, str]:
+    if isinstance(source, Mapping):
+        return from_python(source, "config"), _UNNAMED
+    path = find(source)
+    root = parse_file(read_text(path), str(path))
+    if root.value is None:
+        raise located(str(path), (), f"is empty; the smallest config is '{_SMALLEST}'")
+    if not isinstance(root.value, dict):
+        raise root.explain(broken(f"must be a mapping such as '{_SMALLEST}'", root.data()))
+    return root, path.stem
+
+
+def _check_top_level(root: Node) -> None:
+    """Point a key that has lost its indentation, or its dotted prefix, to its section."""
+    sections = {
+        "channel": keys_of(MODELS),
+        "stop": list(StopSection.model_fields),
+        "plot": list(PlotSection.model_fields),
+    }
+    for section, keys in sections.items():
+        for key in filter(root.child, keys):
+            raise Problem(f"belongs under {section}. Did you mean '{section}.{key}'?", (key,))
+
+
+def _check_overrides_apply(root: Node, layers: Layers) -> None:
+    """Refuse to override a channel key that the sweep or every case would override in turn."""
+    variants = layers.variants()
+    for key in layers.channel:
+        path = ("channel", key)
+        origins = [variant.origins.get(key) for variant in variants]
+        whole_channel_is_new = root.nearest(path[:1]).overridden
+        if root.nearest(path).overridden and not whole_channel_is_new and path not in origins:
+            rule = "would change nothing, since no case takes this value from the channel"
+            hint = f". Did you mean 'sweep.{key}'?" if key in layers.sweep else ""
+            raise Problem(rule + hint, path)
+
+
+def _experiment(config: Config, layers: Layers, name: str) -> Experiment:
+    return Experiment(
+        name=name,
+        cases=build_cases(config, layers),
+        levels_db=tuple(sorted(map(float, config.levels_db))),
+        level_axis=config.level_axis,
+        title=config.title,
+        description=config.description,
+        stop=config.stop.resolve(),
+        tolerance=config.tolerance,
+        seed=config.seed,
+        plot=config.plot.resolve(),
+        config={"name": name} | _as_json(config, layers),
+    )
+
+
+def _as_json(config: Config, layers: Layers) -> dict[str, Any]:
+    return config.model_dump(exclude_none=True) | {
+        "channel": layers.channel,
+        "sweep": layers.sweep,
+        "cases": [
+            entry.model_dump(exclude_defaults=True) | keys
+            for entry, keys in zip(config.cases, layers.cases, strict=False)
+        ],
+        "levels_db": sorted(map(float, config.levels_db)),
+        "stop": config.stop.filled(),
+    }

@@ -1,0 +1,90 @@
+"""`--set dotted.key=value`, applied to a config's tree before anything in it is checked."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from experiments.config.document import parse_option
+from experiments.config.errors import KeyPath, located, printable, shown
+from experiments.config.limits import MAX_DEPTH
+from experiments.config.rivals import displaced_by
+from experiments.config.scalars import fold
+from experiments.config.schema import DEFAULT_LEVELS
+from experiments.config.tree import TOO_DEEP, Node, from_python
+
+Overrides = Iterable[str] | Mapping[str, Any]
+
+# These take the rest of the option as it stands, so that a colon or a # needs no second quoting.
+_TEXT_KEYS = ("name", "title", "description", "label")
+
+
+def apply(root: Node, overrides: Overrides) -> Node:
+    """The tree with each override in turn. A value of `null` removes its key."""
+    for keys, value in _read(overrides):
+        if keys[0] == "levels_db" and len(keys) > 1 and root.child("levels_db") is None:
+            root = _put(root, keys[:1], from_python(DEFAULT_LEVELS, value.place), ())
+        root = _put(root, keys, value, ())
+    return root
+
+
+def split_setting(setting: str, place: str, example: str) -> tuple[str, str]:
+    key, _, text = setting.partition("=")
+    if not key.strip() or not text.strip():
+        raise located(place, (), f"must be KEY=VALUE with no spaces, such as {example}")
+    return key, text
+
+
+def _read(overrides: Overrides) -> Iterator[tuple[tuple[str, ...], Node]]:
+    if isinstance(overrides, Mapping):
+        for key, value in overrides.items():
+            place = f"override of {printable(str(key))}"
+            yield _keys(str(key), place), from_python(value, place, overridden=True)
+        return
+    for setting in [overrides] if isinstance(overrides, str) else overrides:
+        place = f"--set {printable(setting)}"
+        key, text = split_setting(setting, place, "channel.m=2")
+        keys = _keys(key, place)
+        if keys[-1] in _TEXT_KEYS and text != "null":
+            yield keys, Node(text, place, overridden=True)
+            continue
+        value = parse_option(text, place, keys)
+        if value.value is None and fold(text) not in ("null", "~"):
+            raise located(place, keys, "needs a value, or null to remove it")
+        yield keys, value
+
+
+def _keys(dotted_key: str, place: str) -> tuple[str, ...]:
+    keys = tuple(map(fold, dotted_key.split(".")))
+    if not all(keys):
+        raise located(place, (), "the key must be names joined by dots, such as channel.m")
+    if len(keys) > MAX_DEPTH:
+        raise located(place, (), TOO_DEEP)
+    return keys
+
+
+def _put(node: Node, keys: tuple[str, ...], value: Node, path: KeyPath) -> Node:
+    if not keys:
+        return value
+    key, rest = keys[0], keys[1:]
+    removing = not rest and value.value is None
+    if isinstance(node.value, list):
+        items = list(node.value)
+        if key not in (str(number) for number in range(1, len(items) + 1)):
+            rule = f"is {shown(items)}: set all of it, or an item by its position from 1"
+            raise located(value.place, path, f"{rule}, got {printable(key)}")
+        at = int(key) - 1
+        items[at : at + 1] = [] if removing else [_put(items[at], rest, value, (*path, at))]
+        return replace(node, value=items)
+    if node.value is not None and not isinstance(node.value, dict):
+        raise located(value.place, path, f"is a single value, with no key '{printable(key)}'")
+    entries = dict(node.value or {})
+    if removing:
+        if entries.pop(key, None) is None:
+            raise located(
+                value.place, (*path, key), "cannot be removed: the config has no such key"
+            )
+        return replace(node, value=entries)
+    rivals = displaced_by([key])
+    entries = {name: old for name, old in entries.items() if old.overridden or name not in rivals}
+    child = entries.get(key, Node(None, value.place, overridden=True))
+    return replace(node, value=entries | {key: _put(child, rest, value, (*path, key))})
