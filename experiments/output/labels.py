@@ -65,11 +65,14 @@ def case_name(case: Case) -> str:
     """The case's label, or else what sets it apart, in the config's own words."""
     if case.label:
         return one_line(case.label)
-    settings = (
+    return settings_text(distinguishing(case)) or case.model
+
+
+def settings_text(settings: Mapping[str, Value]) -> str:
+    return " ".join(
         value_text(value) if key == "model" else f"{_short_key(key)}={value_text(value)}"
-        for key, value in distinguishing(case).items()
+        for key, value in settings.items()
     )
-    return " ".join(settings) or case.model
 
 
 _NO_VALUE = ("", "nan", "None")

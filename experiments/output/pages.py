@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from experiments.experiment import STATISTICS, Case, Statistic
-from experiments.output.verdicts import failures, states_expectations
+from experiments.output.verdicts import unmet_expectations
 from experiments.result import Result
 
 CASES_PER_PAGE = 6
@@ -38,8 +38,7 @@ def plan_pages(result: Result) -> list[Page]:
 
 def drawn_cases(result: Result) -> list[Case]:
     """Up to `MOST_CASES`, preferring failed expectations, then disagreements."""
-    unexpected = failures(result) if states_expectations(result) else []
-    failed = {finding.check.case.number for finding in unexpected}
+    failed = {finding.check.case.number for finding in unmet_expectations(result)}
     wrong = {each.case.number for each in result.judgements if each.verdict == "disagrees"}
     ranked = sorted(
         result.experiment.cases,

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from experiments.output import verdicts
 from experiments.output.labels import case_name
-from experiments.output.text import counted, one_line, spans_text
+from experiments.output.text import counted, one_line, printable, spans_text
 from experiments.result import Judgement, Result
 
 MOST_ROWS = 24
@@ -28,6 +28,8 @@ def print_summary(result: Result, console: Console) -> None:
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
     if unsimulated:
         console.print(Text(f"Theory only, so no verdict: {counted(unsimulated, 'case')}."))
+    # Left whole, so that it can be clicked or copied however narrow the terminal is.
+    console.print(_literal(f"Report: {result.report}", console), soft_wrap=True)
 
 
 def print_checks(results: Sequence[Result], console: Console) -> None:
@@ -64,8 +66,8 @@ def _full_table(judgements: Sequence[Judgement], name_cases: bool, console: Cons
 def _condensed_table(result: Result, console: Console) -> Table:
     table = _table(["Formula", "Cases"], "Worst case")
     for tally in verdicts.tallies(result):
-        for row, group in enumerate(tally.by_verdict.values()):
-            worst = verdicts.furthest_first(group)[0]
+        for row, (verdict, group) in enumerate(tally.by_verdict.items()):
+            worst = tally.furthest(verdict)
             table.add_row(
                 _name("" if row else tally.formula, console),
                 Text(f"{len(group)}/{len(tally.judgements)}"),
@@ -92,10 +94,11 @@ def _verdict_cells(judgement: Judgement) -> tuple[Text, Text]:
 
 
 def _name(name: str, console: Console) -> Text:
+    name = one_line(name)
     short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
     return _literal(short, console)
 
 
 def _literal(text: str, console: Console) -> Text:
     """A user's words, free of markup and of characters that the console cannot encode."""
-    return Text(one_line(text).encode(console.encoding, "replace").decode(console.encoding))
+    return Text(printable(text).encode(console.encoding, "replace").decode(console.encoding))

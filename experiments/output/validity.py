@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
@@ -80,27 +79,6 @@ def compute_validity(sweep: Sweep, levels_db: Sequence[float]) -> Validity:
         for threshold in THRESHOLDS
     )
     return Validity(sweep, f, map_levels, error, windows)
-
-
-def validity_table(validities: Sequence[Validity]) -> pd.DataFrame:
-    """The rows of `validity.csv`."""
-    rows = [
-        {
-            "map": validity.sweep.number,
-            **validity.sweep.settings,
-            "formula": validity.sweep.formula.name,
-            "level_db": window.level_db,
-            "within": window.threshold,
-            "smallest_f": float(f"{window.smallest.f:.4g}"),
-            "smallest_f_status": window.smallest.status,
-            "largest_f": float(f"{window.largest.f:.4g}"),
-            "largest_f_status": window.largest.status,
-        }
-        for validity in validities
-        for window in validity.windows
-    ]
-    settings = (key for validity in validities for key in validity.sweep.settings)
-    return pd.DataFrame(rows, columns=list(dict.fromkeys(["map", *settings, *rows[0]])))
 
 
 def _map_levels(levels_db: Sequence[float]) -> Array:

@@ -1,7 +1,7 @@
 """Verdicts gathered and put into words, the same way for every format."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from experiments.experiment import Verdict
@@ -25,6 +25,10 @@ class Tally:
             for verdict in GRAVEST_FIRST
         }
         return {verdict: group for verdict, group in groups.items() if group}
+
+    def furthest(self, verdict: Verdict) -> Judgement:
+        """Among the cases with this verdict, the one whose ratio is furthest from 1."""
+        return max(self.by_verdict[verdict], key=lambda judgement: _distance(judgement.worst))
 
 
 @dataclass(frozen=True)
@@ -82,16 +86,17 @@ def failures(result: Result) -> list[Finding]:
     return [finding for finding in findings(result) if not finding.check.passed]
 
 
-def states_expectations(result: Result) -> bool:
-    return any(case.expect for case in result.experiment.cases)
+def unmet_expectations(result: Result) -> list[Finding]:
+    """The failed checks, unless the config expects nothing and so only asks what holds."""
+    return failures(result) if any(case.expect for case in result.experiment.cases) else []
 
 
-def furthest_first(judgements: Iterable[Judgement]) -> list[Judgement]:
-    """The gravest verdicts first, and among equals the worst ratio."""
-    return sorted(
-        judgements,
-        key=lambda judgement: (GRAVEST_FIRST.index(judgement.verdict), -_distance(judgement.worst)),
-    )
+def inconclusive_reasons(result: Result) -> dict[Hashable, str]:
+    """The commonest note on the levels of each case, formula and statistic."""
+    keys = ["case", "formula", "statistic"]
+    notes = result.table[[*keys, "note"]]
+    counts = notes[notes["note"].notna() & (notes["note"] != "")].value_counts(ascending=True)
+    return {tuple(row[:-1]): row[-1] for row in counts.index}
 
 
 def worst_ratio(curve: Curve) -> str:

@@ -1,0 +1,37 @@
+"""HTML pages from the templates. Everything put into a page is escaped."""
+
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from experiments.output import labels, text, verdicts
+
+
+def write_page(template: str, path: Path, **content: object) -> None:
+    page = _environment().get_template(template).render(content)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text.printable(page), encoding="utf-8", newline="\n")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("experiments.output"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        case_name=labels.case_name,
+        counted=text.counted,
+        minus=text.true_minus,
+        percent=text.percent_text,
+        settings=labels.settings_text,
+        spans=text.spans_text,
+        value=text.value_text,
+        worst_place=verdicts.worst_place,
+        worst_ratio=verdicts.worst_ratio,
+    )
+    return environment
