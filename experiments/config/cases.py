@@ -1,16 +1,13 @@
 """An experiment's cases, each checked by its model."""
 
-import logging
 from dataclasses import replace
 
-from experiments.config.channels import AXIS_KEYS, build_case
+from experiments.config.channels import build_case, warn_of_idle_keys
 from experiments.config.errors import Problem
 from experiments.config.formulas import check_expectations, check_known, formulas_of
 from experiments.config.schema import Config
 from experiments.config.variants import Layers, Variant
 from experiments.experiment import Case
-
-_log = logging.getLogger(__name__)
 
 
 def build_cases(config: Config, layers: Layers) -> tuple[Case, ...]:
@@ -26,9 +23,7 @@ def build_cases(config: Config, layers: Layers) -> tuple[Case, ...]:
         if case.doppler_hz is None and any(other.doppler_hz for other in cases):
             rule = "has no doppler_hz where other cases do, which would mix units in one table"
             raise Problem(rule, variant.entry_path)
-    for key, axis in AXIS_KEYS.items():
-        if axis != config.level_axis and any(key in variant.channel for variant in variants):
-            _log.warning("%s changes nothing unless level_axis is %s", key, axis)
+    warn_of_idle_keys({key for each in variants for key in each.channel}, config.level_axis)
     return cases
 
 

@@ -1,8 +1,9 @@
 """One channel's keys, checked by the model that they name."""
 
 import dataclasses
+import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -26,9 +27,10 @@ SHARED_KEYS = {
 }
 """The keys that every model takes beside its own parameters."""
 
-AXIS_KEYS: Mapping[str, LevelAxis] = {"mean_snr_db": "snr", "power_db": "absolute"}
-
+_AXIS_KEYS: Mapping[str, LevelAxis] = {"mean_snr_db": "snr", "power_db": "absolute"}
 _DOPPLER_KEYS = ("doppler_hz", "speed_mps", "carrier_hz")
+
+_log = logging.getLogger(__name__)
 
 
 @cache
@@ -78,6 +80,12 @@ def build_case(
         rms_db=rms_db,
         simulate=simulate,
     )
+
+
+def warn_of_idle_keys(keys: Collection[str], axis: LevelAxis) -> None:
+    for key, needed in _AXIS_KEYS.items():
+        if key in keys and axis != needed:
+            _log.warning("%s changes nothing unless the level axis is %s", key, needed)
 
 
 def refused(error: fadesim.ParameterError | analytic.ParameterError) -> Problem:

@@ -9,7 +9,7 @@ from experiments.config.channels import keys_of
 from experiments.config.document import parse_file
 from experiments.config.encoding import read_text
 from experiments.config.errors import Problem, broken, located
-from experiments.config.overrides import Overrides, apply
+from experiments.config.overrides import Overrides, apply, drop_stale_expectations
 from experiments.config.schema import Config, PlotSection, StopSection
 from experiments.config.sources import Source, find
 from experiments.config.tree import Node, from_python
@@ -33,7 +33,7 @@ def load(source: Source, overrides: Overrides = ()) -> Experiment:
     root = apply(root, overrides)
     try:
         _check_top_level(root)
-        config = Config.read(root.data())
+        config = drop_stale_expectations(root, Config.read(root.data()))
         layers = Layers.read(config)
         experiment = _experiment(config, layers, config.name or name)
         _check_overrides_apply(root, layers)

@@ -9,7 +9,7 @@ from experiments.config.errors import KeyPath, located, printable, shown
 from experiments.config.limits import MAX_DEPTH
 from experiments.config.rivals import displaced_by
 from experiments.config.scalars import fold
-from experiments.config.schema import DEFAULT_LEVELS
+from experiments.config.schema import DEFAULT_LEVELS, Config
 from experiments.config.tree import TOO_DEEP, Node, from_python
 
 Overrides = Iterable[str] | Mapping[str, Any]
@@ -25,6 +25,28 @@ def apply(root: Node, overrides: Overrides) -> Node:
             root = _put(root, keys[:1], from_python(DEFAULT_LEVELS, value.place), ())
         root = _put(root, keys, value, ())
     return root
+
+
+def drop_stale_expectations(root: Node, config: Config) -> Config:
+    """Let `--set formulas=...` take a formula out of a run, with what the file expects of it."""
+    if not root.nearest(("formulas",)).overridden:
+        return config
+
+    def kept(expect: Mapping[str, Any], formulas: list[str], *path: str | int) -> dict[str, Any]:
+        return {
+            name: verdict
+            for name, verdict in expect.items()
+            if name in formulas or root.nearest((*path, "expect", name)).overridden
+        }
+
+    cases = [
+        case.model_copy(
+            update={"expect": kept(case.expect, case.formulas or config.formulas, "cases", i)}
+        )
+        for i, case in enumerate(config.cases)
+    ]
+    in_use = [*config.formulas, *(name for case in cases for name in case.formulas or ())]
+    return config.model_copy(update={"cases": cases, "expect": kept(config.expect, in_use)})
 
 
 def split_setting(setting: str, place: str, example: str) -> tuple[str, str]:

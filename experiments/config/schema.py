@@ -1,5 +1,8 @@
 """The config's keys and the form of their values. What depends on a model is checked later."""
 
+# pydantic copies mutable defaults; ruff cannot see from here that these are its models.
+# ruff: noqa: RUF012
+
 import re
 from collections.abc import Callable
 from typing import Annotated, Any, Self, cast, get_args

@@ -47,16 +47,16 @@ class Layers:
         if not all(models):
             raise _missing_model(config.channel)
         every_model = list(dict.fromkeys(name for names in models for name in names))
-        _check_keys(config.channel, [*shared_models, *every_model], ("channel",))
-        _check_keys(config.sweep, every_model, ("sweep",))
+        check_keys(config.channel, [*shared_models, *every_model], ("channel",))
+        check_keys(config.sweep, every_model, ("sweep",))
         for i, keys in enumerate(given):
-            _check_keys(keys, models[i], ("cases", i), *CaseSection.model_fields)
+            check_keys(keys, models[i], ("cases", i), *CaseSection.model_fields)
             for key in filter(config.sweep.__contains__, keys):
                 raise Problem("is also swept; give it in sweep or in cases", ("cases", i, key))
         return cls(
-            channel=_read_all(config.channel, ("channel",)),
+            channel=read_channel(config.channel, ("channel",)),
             sweep={key: _read_swept(key, values) for key, values in config.sweep.items()},
-            cases=[_read_all(keys, ("cases", i)) for i, keys in enumerate(given)],
+            cases=[read_channel(keys, ("cases", i)) for i, keys in enumerate(given)],
             entries=entries,
         )
 
@@ -114,24 +114,24 @@ def _missing_model(channel: Mapping[str, Any]) -> Problem:
     return Problem(f"is required. Choose from: {', '.join(MODELS)}", ("channel", "model"))
 
 
-def _check_keys(given: Mapping[str, Any], models: list[str], path: KeyPath, *more: str) -> None:
+def check_keys(given: Mapping[str, Any], models: list[str], path: KeyPath, *more: str) -> None:
     keys = [*keys_of(models), *more]
     for key in given:
         if key in keys:
             continue
-        if key in Config.model_fields:
+        if path and key in Config.model_fields:
             raise Problem(f"belongs at the top level, not under {path[0]}", (*path, key))
         raise Problem(unknown("key", key, keys, " or ".join(dict.fromkeys(models))), (*path, key))
 
 
 def _read(key: str, value: object, path: KeyPath) -> Value:
     with within(*path, key):
-        if isinstance(value, list) and value:
+        if path and isinstance(value, list) and value:
             raise Problem("must be a single value, got a list; put several values under sweep")
         return read_value(key, value)
 
 
-def _read_all(given: Mapping[str, Any], path: KeyPath) -> dict[str, Value]:
+def read_channel(given: Mapping[str, Any], path: KeyPath) -> dict[str, Value]:
     return {key: _read(key, value, path) for key, value in given.items()}
 
 

@@ -1,0 +1,53 @@
+"""The commands by name, and the options that come before them."""
+
+import io
+import logging
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from experiments.cli import evaluating, listing
+from experiments.cli.exits import ExitStatusGroup
+
+app = typer.Typer(
+    cls=ExitStatusGroup,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("eval")(evaluating.evaluate)
+app.command("list")(listing.list_all)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"fadesim {version('fadesim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Check level crossing rate (LCR) and average fade duration (AFD) formulas by simulation.
+
+    Start with: fadesim run quickstart
+
+    Exit status: 0 done, 1 a check failed, 2 bad input, 130 interrupted.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe has a code page with no κ in it.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.basicConfig(format="Warning: %(message)s")
+    app(prog_name="fadesim")

@@ -1,0 +1,16 @@
+"""`fadesim list`."""
+
+from typing import Annotated
+
+import typer
+
+
+def list_all(
+    model: Annotated[
+        str | None, typer.Argument(metavar="[MODEL]", help="Show this model alone.")
+    ] = None,
+) -> None:
+    """List the models with their parameters and formulas, and the bundled configs."""
+    from experiments.cli.inventory import describe
+
+    typer.echo(describe(model))

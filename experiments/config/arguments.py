@@ -1,0 +1,26 @@
+"""A channel and levels given on the command line, read by the rules of a config."""
+
+from collections.abc import Iterable
+
+from experiments.config.document import parse_option
+from experiments.config.errors import located, printable
+from experiments.config.overrides import split_setting
+from experiments.config.scalars import fold
+
+
+def parse_parameters(settings: Iterable[str]) -> dict[str, str]:
+    """`KEY=VALUE` words as a mapping. The values stay as typed."""
+    parameters: dict[str, str] = {}
+    for setting in settings:
+        key, text = split_setting(setting, printable(setting), "m=2")
+        if fold(key) in parameters:
+            raise located("", (fold(key),), "is given twice")
+        parameters[fold(key)] = text
+    return parameters
+
+
+def parse_levels(text: str) -> object:
+    """The value of `--levels-db`: `-20,-10,0`, or a list or range as a config writes it."""
+    if text.lstrip().startswith(("[", "{")):
+        return parse_option(text, "--levels-db").data()
+    return text.split(",")

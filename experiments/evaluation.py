@@ -1,0 +1,84 @@
+"""A model's formulas at given levels, with no simulation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import analytic
+from experiments.catalogue import MODELS
+from experiments.config import ranges, scalars, schema
+from experiments.config.channels import build_case, refused, warn_of_idle_keys
+from experiments.config.errors import Problem, located, within
+from experiments.config.formulas import check_known
+from experiments.config.limits import MAX_LEVELS
+from experiments.config.tree import from_python
+from experiments.config.variants import check_keys, read_channel
+from experiments.experiment import Case, LevelAxis
+
+
+def evaluate(
+    model: str,
+    parameters: Mapping[str, Any] | None = None,
+    levels_db: object = None,
+    *,
+    formula: str = "exact",
+    level_axis: str = "rms",
+) -> pd.DataFrame:
+    """A table of `level_db`, `pdf`, `cdf`, `lcr` and `afd`, with the levels in the order given.
+
+    `parameters` are a config's channel keys, and `levels_db` a number, a sequence or a range
+    such as `{"start": -30, "stop": 10, "step": 1}` (the default). `pdf` is the density of rho.
+    LCR is per Doppler frequency and AFD in Doppler periods, or in 1/s and s with `doppler_hz`.
+    A column that the formula does not give is NaN. Raises `ConfigError`.
+
+    >>> round(float(evaluate("rayleigh", {"doppler_hz": 100}, [0]).lcr[0]), 2)
+    92.21
+    """
+    try:
+        levels = _read_levels(schema.DEFAULT_LEVELS if levels_db is None else levels_db)
+        case = _read_case(model, parameters or {}, levels, schema.level_axis(level_axis))
+        formula = scalars.name(formula)
+        check_known([formula], [case.model], ())
+        return _tabulate(case, formula, levels)
+    except Problem as problem:
+        raise located("", problem.path, problem.rule) from None
+
+
+def _read_levels(given: object) -> list[float]:
+    with within("levels_db"):
+        data = from_python(given, "levels_db").data()
+        return list(map(float, ranges.values(data, scalars.number, MAX_LEVELS)))
+
+
+def _read_case(
+    model: str, parameters: Mapping[str, Any], levels: list[float], axis: LevelAxis
+) -> Case:
+    model = scalars.choice(model, MODELS, "model")
+    given = from_python(parameters, "").data()
+    if "model" in given:
+        raise Problem("is given twice", ("model",))
+    check_keys(given, [model], ())
+    case = build_case(read_channel(given | {"model": model}, ()), levels, axis, simulate=False)
+    warn_of_idle_keys(given, axis)
+    return case
+
+
+def _tabulate(case: Case, formula_name: str, levels: list[float]) -> pd.DataFrame:
+    model = MODELS[case.model]
+    formula = model.formulas[formula_name]
+    law = model.law(**case.parameters)
+    rho = 10 ** ((np.array(levels) - case.rms_db) / 20)
+    functions = {"pdf": formula.pdf} | {
+        statistic: formula.statistics.get(statistic) for statistic in ("cdf", "lcr", "afd")
+    }
+    try:
+        columns = {key: give(rho, law) if give else np.nan for key, give in functions.items()}
+    except analytic.ParameterError as error:
+        raise refused(error) from None
+    table = pd.DataFrame({"level_db": levels, **columns})
+    if case.doppler_hz is not None:
+        table["lcr"] *= case.doppler_hz
+        table["afd"] /= case.doppler_hz
+    return table
