@@ -3,7 +3,6 @@
 import io
 import logging
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -25,7 +24,9 @@ app.command("list")(listing.list_all)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        typer.echo(f"fadesim {version('fadesim')}")
+        from fadesim._version import __version__
+
+        typer.echo(f"fadesim {__version__}")
         raise typer.Exit
 
 

@@ -10,7 +10,7 @@ def evaluate(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="A name from `fadesim list`.")],
     parameters: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[KEY=VALUE]...", help="The channel's keys, as in a config."),
+        typer.Argument(metavar="KEY=VALUE", help="The channel's keys, as in a config."),
     ] = None,
     levels_db: Annotated[
         str | None,

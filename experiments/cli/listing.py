@@ -7,10 +7,10 @@ import typer
 
 def list_all(
     model: Annotated[
-        str | None, typer.Argument(metavar="[MODEL]", help="Show this model alone.")
+        str | None, typer.Argument(metavar="MODEL", help="Show this model alone.")
     ] = None,
 ) -> None:
-    """List the models with their parameters and formulas, and the bundled configs."""
+    """List models, parameters, formulas and bundled configs."""
     from experiments.cli.inventory import describe
 
     typer.echo(describe(model))
