@@ -1,0 +1,1 @@
+"""The processes that channels are built from: a density and the spread of a Gaussian slope."""

@@ -1,0 +1,56 @@
+"""A positive process whose slope, given its value, is a zero-mean Gaussian."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.arrays import Floats
+from analytic.numerics.quadrature import log_cumulative
+
+
+class Envelope(ABC):
+    """A subclass gives the density and the slope. Every method takes u = ln x."""
+
+    @abstractmethod
+    def log_pdf(self, u: Floats) -> Floats:
+        """ln p(x)."""
+
+    @abstractmethod
+    def log_slope(self, u: Floats) -> Floats:
+        """ln(s(x)/ω), where s(x) is the standard deviation of the slope at x."""
+
+    def log_cdf(self, u: Floats) -> Floats:
+        """ln F(x); by quadrature unless a subclass has a closed form."""
+        return log_cumulative(lambda t: self.log_pdf(t) + t, u)
+
+    def log_cdf_over_pdf(self, u: Floats) -> Floats:
+        """ln(F(x)/p(x)). Override it where both logarithms are too large to subtract."""
+        return self.log_cdf(u) - self.log_pdf(u)
+
+
+@dataclass(frozen=True)
+class PowerOf(Envelope):
+    """The process X = e^log_scale × Y^exponent, for a positive exponent."""
+
+    base: Envelope
+    exponent: float = 1.0
+    log_scale: float = 0.0
+
+    def log_pdf(self, u: Floats) -> Floats:
+        return self.base.log_pdf(self._log_base(u)) - self._log_derivative(u)
+
+    def log_slope(self, u: Floats) -> Floats:
+        return self.base.log_slope(self._log_base(u)) + self._log_derivative(u)
+
+    def log_cdf(self, u: Floats) -> Floats:
+        return self.base.log_cdf(self._log_base(u))
+
+    def log_cdf_over_pdf(self, u: Floats) -> Floats:
+        return self.base.log_cdf_over_pdf(self._log_base(u)) + self._log_derivative(u)
+
+    def _log_base(self, u: Floats) -> Floats:
+        return (u - self.log_scale) / self.exponent
+
+    def _log_derivative(self, u: Floats) -> Floats:
+        return float(np.log(self.exponent)) + u - self._log_base(u)

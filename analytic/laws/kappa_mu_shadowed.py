@@ -1,0 +1,119 @@
+"""The κ-µ shadowed law, in which only the dominant part is shadowed."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from scipy.special import betaln
+
+from analytic.arrays import Floats
+from analytic.envelopes.clusters import KappaMuEnvelope
+from analytic.laws.mixtures import Mixture
+from analytic.laws.shadowed import ShadowedLaw
+from analytic.numerics import distributions
+from analytic.numerics.bessel import log_scaled_0f1
+from analytic.numerics.quadrature import log_integral
+from analytic.parameters import Clusters, Correlation, NonNegative, ParameterError, ShadowShape
+
+_TABLE_END = 24.0
+_TABLE_DEGREE = 160
+
+
+@dataclass(frozen=True, kw_only=True)
+class KappaMuShadowed(ShadowedLaw):
+    """κ-µ fading whose dominant part is multiplied by a Nakagami process ξ of shape `m`.
+
+    In units of the scatter's σ, R² = (G + dξ)² + S², with d = √(2µκ) and S chi with 2µ−1 degrees
+    of freedom. With c = (G + dξ)/R the slope has the variance ω² + c² d² ω_ξ²/(2m), and N is
+    Rice's formula averaged over ξ and c.
+
+    No process is known whose `slope_correlation` is not 0, so `lcr` and `afd` refuse any other
+    value. `analytic.papers.cotton2015` has the formulas that use it.
+
+    >>> print(KappaMuShadowed(kappa=0.5, mu=2, m=1).lcr(1).round(4))
+    0.8954
+    """
+
+    kappa: NonNegative
+    mu: Clusters
+    m: ShadowShape
+    slope_correlation: Correlation = 0.0
+
+    def _log_lcr(self, u: Floats) -> Floats:
+        if self.slope_correlation != 0:
+            rule = "must be 0 for the exact LCR and AFD, as no process has correlated slopes"
+            raise ParameterError("slope_correlation", rule, self.slope_correlation)
+        return super()._log_lcr(u)
+
+    @property
+    def _mixture(self) -> Mixture:
+        return _ShadowedDominantPart(
+            kappa=self.kappa,
+            mu=self.mu,
+            m=self.m,
+            shadow=KappaMuEnvelope(kappa=0, mu=self.m),
+            omega=self._omega,
+            shadow_omega=self._shadow_omega,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ShadowedDominantPart(Mixture):
+    """Given ξ, µ(1+κ)ρ² is noncentral gamma with the noncentrality µκξ²."""
+
+    kappa: float
+    mu: float
+    m: float
+
+    def log_pdf_given(self, t: Floats, u: Floats) -> Floats:
+        density = distributions.log_noncentral_gamma_density(self.mu, *self._arguments(t, u))
+        return density + math.log(2) - u
+
+    def log_cdf_given(self, t: Floats, u: Floats) -> Floats:
+        return distributions.log_noncentral_gamma_cdf(self.mu, *self._arguments(t, u))
+
+    def log_slope_given(self, t: Floats, u: Floats) -> Floats:
+        from_scatter = math.log(self.omega / math.sqrt(2 * self.mu * (1 + self.kappa)))
+        gain = math.sqrt(self.mu * self.kappa / self.m) * self.shadow_omega / self.omega
+        noncentrality, log_power = self._arguments(t, u)
+        concentration = 2 * np.sqrt(noncentrality) * np.exp(log_power / 2)
+        position = np.minimum(np.arcsinh(concentration / math.sqrt(self.mu)), _TABLE_END)
+        stretch: Floats = _stretch_table(self.mu, gain)(position)
+        return from_scatter + stretch
+
+    def _arguments(self, t: Floats, u: Floats) -> tuple[Floats, Floats]:
+        return self.mu * self.kappa * np.exp(2 * t), math.log(self.mu * (1 + self.kappa)) + 2 * u
+
+
+@functools.lru_cache(maxsize=64)
+def _stretch_table(mu: float, gain: float) -> Chebyshev:
+    """`_log_mean_stretch` against arsinh(concentration/√µ), in which it is smooth and bounded."""
+    return Chebyshev.interpolate(
+        lambda position: _log_mean_stretch(mu, gain, math.sqrt(mu) * np.sinh(position)),
+        _TABLE_DEGREE,
+        domain=[0, _TABLE_END],
+    )
+
+
+def _log_mean_stretch(mu: float, gain: float, concentration: Floats) -> Floats:
+    """ln E[√(1 + gain² c²)], where c has a density ∝ (1−c²)^(µ−3/2) exp(concentration × c).
+
+    The integral is taken of the shortfall from the value at c = ±1. That removes the density's
+    singularity there, which approaches a point mass as µ falls to ½.
+    """
+    full = math.hypot(1, gain)
+
+    def log_shortfall(logit: Floats, z: Floats) -> Floats:
+        log_c, log_rest = -np.logaddexp(0, -logit), -np.logaddexp(0, logit)
+        c = np.exp(log_c)
+        both_signs = np.log1p(np.exp(-2 * z * c)) - z * np.exp(log_rest)
+        weight = (mu - 0.5) * (log_rest + np.log1p(c)) + both_signs
+        integrand: Floats = weight - np.log(full + np.hypot(1, gain * c)) + log_c + log_rest
+        return integrand
+
+    integral = log_integral(log_shortfall, concentration, -45.0, 70.0)
+    normaliser = betaln(0.5, mu - 0.5) + log_scaled_0f1(mu, concentration)
+    stretch: Floats = np.log(full - gain**2 * np.exp(integral - normaliser))
+    return stretch

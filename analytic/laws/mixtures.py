@@ -1,0 +1,75 @@
+"""Statistics of a shadowed envelope, as averages over the value of the shadowing."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.arrays import Floats
+from analytic.envelopes.base import Envelope
+from analytic.laws.base import LOG_MEAN_POSITIVE_PART
+from analytic.numerics.quadrature import LogIntegrand, log_integral
+
+# In nepers. The slowest tail, that of Nakagami shadowing with m = ¼, falls by e^(−45) over it.
+_REACH_BELOW = 90.0
+_REACH_ABOVE = 40.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mixture(ABC):
+    """A subclass describes the envelope at u = ln rho, given the shadowing at t = ln y."""
+
+    shadow: Envelope
+    omega: float
+    shadow_omega: float
+
+    @abstractmethod
+    def log_pdf_given(self, t: Floats, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_cdf_given(self, t: Floats, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_slope_given(self, t: Floats, u: Floats) -> Floats:
+        """ln of the mean standard deviation of the envelope's slope."""
+
+    def log_pdf(self, u: Floats) -> Floats:
+        return self._log_average(self.log_pdf_given, u)
+
+    def log_cdf(self, u: Floats) -> Floats:
+        return self._log_average(self.log_cdf_given, u)
+
+    def log_lcr(self, u: Floats) -> Floats:
+        def log_rate_given(t: Floats, u: Floats) -> Floats:
+            return self.log_pdf_given(t, u) + self.log_slope_given(t, u)
+
+        return self._log_average(log_rate_given, u) + LOG_MEAN_POSITIVE_PART
+
+    def _log_average(self, log_given: LogIntegrand, u: Floats) -> Floats:
+        return log_integral(
+            lambda t, level: log_given(t, level) + self.shadow.log_pdf(t) + t,
+            u,
+            2 * np.minimum(u, 0) - _REACH_BELOW,
+            2 * np.maximum(u, 0) + _REACH_ABOVE,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Product(Mixture):
+    """R = XY, whose slope has the variance y² s_X(x)² + x² s_Y(y)²."""
+
+    multipath: Envelope
+
+    def log_pdf_given(self, t: Floats, u: Floats) -> Floats:
+        return self.multipath.log_pdf(u - t) - t
+
+    def log_cdf_given(self, t: Floats, u: Floats) -> Floats:
+        return self.multipath.log_cdf(u - t)
+
+    def log_slope_given(self, t: Floats, u: Floats) -> Floats:
+        from_multipath = t + self.multipath.log_slope(u - t) + math.log(self.omega)
+        if self.shadow_omega == 0:
+            return from_multipath
+        from_shadow = u - t + self.shadow.log_slope(t) + math.log(self.shadow_omega)
+        return np.logaddexp(2 * from_multipath, 2 * from_shadow) / 2

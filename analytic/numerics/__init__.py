@@ -1,0 +1,1 @@
+"""Special functions and quadrature that work in logarithms."""

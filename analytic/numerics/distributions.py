@@ -1,0 +1,73 @@
+"""Logarithms of the gamma, noncentral gamma and beta prime distributions, far into their tails.
+
+Each takes v = ln x, and the densities are those of v.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc, betaincc, betaln, chndtr, gammainc, gammaincc, gammaln
+
+from analytic.arrays import Floats
+from analytic.numerics.bessel import log_scaled_0f1
+from analytic.numerics.quadrature import LAGUERRE_NODES, LAGUERRE_WEIGHTS, log_far_tail
+
+_LOG_FAR_TAIL = -60.0
+
+
+def log_gamma_density(shape: float, v: Floats) -> Floats:
+    density: Floats = shape * v - np.exp(v) - gammaln(shape)
+    return density
+
+
+def log_gamma_survival_over_density(shape: float, v: Floats) -> Floats:
+    """ln(Q(shape, x) / density), which keeps its digits however small the two are."""
+    x = np.exp(v)
+    density = log_gamma_density(shape, v)
+    far = (density < _LOG_FAR_TAIL) & (x > shape)
+    result = np.empty(v.shape)
+    result[~far] = np.log(gammaincc(shape, x[~far])) - density[~far]
+
+    rate = x[far] - (shape - 1)
+    offset = LAGUERRE_NODES[:, None] / rate
+    curvature = np.exp((shape - 1) * (np.log1p(offset) - offset))
+    result[far] = np.log(LAGUERRE_WEIGHTS @ curvature / rate)
+    return result
+
+
+def log_noncentral_gamma_density(shape: float, noncentrality: ArrayLike, v: Floats) -> Floats:
+    """A gamma variable whose shape is raised by a Poisson count of mean `noncentrality`."""
+    root, centre = np.exp(v / 2), np.sqrt(noncentrality)
+    bessel = log_scaled_0f1(shape, 2 * root * centre)
+    density: Floats = shape * v - gammaln(shape) - (root - centre) ** 2 + bessel
+    return density
+
+
+def log_noncentral_gamma_cdf(shape: float, noncentrality: ArrayLike, v: Floats) -> Floats:
+    count = np.broadcast_to(np.asarray(noncentrality, dtype=np.float64), v.shape)
+    x = np.exp(v)
+    bulk = log_noncentral_gamma_density(shape, count, v) > _LOG_FAR_TAIL
+    below = ~bulk & (x < shape + count)
+    result = np.zeros(v.shape)
+    if count.any():
+        result[bulk] = np.log(chndtr(2 * x[bulk], 2 * shape, 2 * count[bulk]))
+    else:
+        result[bulk] = np.log(gammainc(shape, x[bulk]))
+    result[below] = log_far_tail(
+        lambda t: log_noncentral_gamma_density(shape, count[below], t), v[below]
+    )
+    return result
+
+
+def log_beta_prime_density(a: float, b: float, v: Floats) -> Floats:
+    density: Floats = -a * np.logaddexp(0, -v) - b * np.logaddexp(0, v) - betaln(a, b)
+    return density
+
+
+def log_beta_prime_cdf(a: float, b: float, v: Floats) -> Floats:
+    """ln I(x/(1+x); a, b), the regularised incomplete beta function."""
+    far = (log_beta_prime_density(a, b, v) < _LOG_FAR_TAIL) & (v < np.log(a / b))
+    result = np.empty(v.shape)
+    result[far] = log_far_tail(lambda t: log_beta_prime_density(a, b, t), v[far])
+    x = np.exp(v[~far])
+    result[~far] = np.log(np.where(x < 1, betainc(a, b, x / (1 + x)), betaincc(b, a, 1 / (1 + x))))
+    return result

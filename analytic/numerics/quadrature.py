@@ -1,0 +1,109 @@
+"""Integrals of positive functions that are given by their logarithms."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial.laguerre import laggauss
+from numpy.typing import ArrayLike
+from scipy.special import logsumexp
+
+from analytic.arrays import Elementwise, Floats, Indices
+
+LogIntegrand = Callable[[Floats, Floats], Floats]
+
+_FIRST_CELLS = 61
+_NEGLIGIBLE = 32.0
+_TOLERANCE = 1e-9
+_ROUGH_TOLERANCE = 0.05
+_RELATIVE_ROUNDING = 1e-14
+_MOST_HALVINGS = 60
+_MOST_CELLS = 4_000_000
+_ROWS_AT_ONCE = 256
+_LOG_OF_ZERO = -1e300
+
+LAGUERRE_NODES, LAGUERRE_WEIGHTS = laggauss(8)
+
+
+def log_integral(
+    log_integrand: LogIntegrand, parameter: Floats, lower: ArrayLike, upper: ArrayLike
+) -> Floats:
+    """ln ∫ exp(log_integrand(t, p)) dt for each p in the vector `parameter`.
+
+    The integrand must be smooth and negligible at both limits; the trapezoidal rule then
+    converges geometrically. The step is halved only where the integrand may matter, so peaks
+    that are narrow, several or far below the range of float64 cost little.
+    """
+    _, start, stop = np.broadcast_arrays(parameter, lower, upper)
+    result = np.empty(parameter.size)
+    for first in range(0, parameter.size, _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        result[rows] = _refine(log_integrand, parameter[rows], start[rows], stop[rows])
+    return result
+
+
+def _refine(log_integrand: LogIntegrand, parameter: Floats, lower: Floats, upper: Floats) -> Floats:
+    def heights(t: Floats, row: Indices) -> Floats:
+        return np.maximum(log_integrand(t, parameter[row]), _LOG_OF_ZERO)
+
+    count = parameter.size
+    width = (upper - lower) / _FIRST_CELLS
+    row, index = np.divmod(np.arange(count * (_FIRST_CELLS + 1)), _FIRST_CELLS + 1)
+    edges = lower[row] + index * width[row]
+    at_edges = heights(edges, row)
+    opens = index < _FIRST_CELLS
+    row, start, left, right = row[opens], edges[opens], at_edges[opens], at_edges[index > 0]
+
+    estimate = np.full(count, -np.inf)
+    change = np.full(count, np.inf)
+    for _ in range(_MOST_HALVINGS):
+        width = width / 2
+        centre = start + width[row]
+        middle = heights(centre, row)
+        tallest = np.maximum(np.maximum(left, right), middle)
+        peak = np.full(count, _LOG_OF_ZERO)
+        np.maximum.at(peak, row, tallest)
+
+        outer, inner, other = np.exp(np.stack([left, middle, right]) - peak[row])
+        area = width * np.bincount(row, inner + (outer + other) / 2, count)
+        active = np.unique(row)
+        refined = peak[active] + np.log(area[active])
+        earlier_change = change.copy()
+        change[active] = np.abs(refined - estimate[active])
+        estimate[active] = refined
+        rounding = _RELATIVE_ROUNDING * np.abs(estimate)
+        # One small change can be a coincidence of where the nodes fall; two in a row are not.
+        settled = (change < _TOLERANCE + rounding) & (earlier_change < _ROUGH_TOLERANCE + rounding)
+
+        # A peak hidden between three nodes shows as curvature, which bounds its height.
+        ceiling = tallest + np.abs(left - 2 * middle + right) / 2
+        keep = ~settled[row] & (ceiling >= peak[row] - _NEGLIGIBLE)
+        if not keep.any():
+            if settled.all():
+                return np.where(estimate > _LOG_OF_ZERO, estimate, -np.inf)
+            break
+        if keep.sum() > _MOST_CELLS:
+            break
+        row = np.tile(row[keep], 2)
+        start = np.concatenate([start[keep], centre[keep]])
+        left, right = np.r_[left[keep], middle[keep]], np.r_[middle[keep], right[keep]]
+    raise ArithmeticError("the quadrature did not converge at these parameters and levels")
+
+
+def log_cumulative(log_density: Elementwise, u: Floats) -> Floats:
+    """ln ∫ exp(log_density(t)) dt from −∞ to each u, for a density that falls exponentially."""
+    return log_integral(lambda t, end: log_density(end - np.exp(t)) + t, u, -60.0, 6.0)
+
+
+def log_far_tail(log_density: Elementwise, u: Floats) -> Floats:
+    """`log_cumulative` at a small cost, for u so far out that the density is nearly exponential.
+
+    `log_density` receives arrays whose last axis runs along `u`.
+    """
+    step = 1e-5
+    here, before = log_density(np.stack([u, u - step]))
+    # Rounding can hide the slope of an astronomically small density, where it does not matter.
+    rate = np.maximum((here - before) / step, 1e-3)
+    nodes, weights = LAGUERRE_NODES[:, None], LAGUERRE_WEIGHTS[:, None]
+    total = logsumexp(log_density(u - nodes / rate) + nodes + np.log(weights), axis=0)
+    tail: Floats = total - np.log(rate)
+    return tail

@@ -1,0 +1,110 @@
+"""Each parameter's range, declared once as an annotation and enforced wherever it is used."""
+
+import functools
+import inspect
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, ParamSpec, TypeVar, get_args
+
+from analytic.spectra import RMS_SPREAD_PER_HZ
+
+
+class ParameterError(ValueError):
+    """A parameter breaks a rule.
+
+    >>> print(ParameterError("ms", "must be greater than 1", 0.5))
+    ms must be greater than 1, got 0.5
+    """
+
+    def __init__(self, name: str, rule: str, value: object) -> None:
+        super().__init__(name, rule, value)
+        self.name = name
+        self.rule = rule
+        self.value = value
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.rule}, got {self.value!r}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Range:
+    above: float = -math.inf
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    below: float = math.inf
+    whole: bool = False
+
+    def check(self, name: str, value: Any) -> None:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise ParameterError(name, "must be a number", value)
+        number = float(value)
+        if not math.isfinite(number):
+            raise ParameterError(name, "must be finite", value)
+        for holds, rule in (
+            (number > self.above, f"must be greater than {self.above:g}"),
+            (number >= self.at_least, f"must be at least {self.at_least:g}"),
+            (number <= self.at_most, f"must be at most {self.at_most:g}"),
+            (number < self.below, f"must be less than {self.below:g}"),
+            (number.is_integer() or not self.whole, "must be a whole number"),
+        ):
+            if not holds:
+                raise ParameterError(name, rule, value)
+
+
+class OneOf:
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
+
+    def check(self, name: str, value: Any) -> None:
+        if value not in self.choices:
+            raise ParameterError(name, f"must be one of {', '.join(self.choices)}", value)
+
+
+Positive = Annotated[float, Range(above=0)]
+NonNegative = Annotated[float, Range(at_least=0)]
+Clusters = Annotated[float, Range(at_least=0.5)]
+ShadowShape = Annotated[float, Range(at_least=0.25)]
+InverseShape = Annotated[float, Range(above=1)]
+Correlation = Annotated[float, Range(above=-1, below=1)]
+LogarithmicScale = Annotated[float, Range(at_least=-300, at_most=300)]
+Spread = Annotated[float, Range(at_least=1e-4, at_most=5)]
+Spectrum = Annotated[str, OneOf(*RMS_SPREAD_PER_HZ)]
+
+
+def check(name: str, annotation: object, value: object) -> None:
+    """Enforce the rules that `annotation` carries; `X | None` also admits None."""
+    for part in get_args(annotation):
+        if isinstance(part, Range | OneOf):
+            part.check(name, value)
+        elif value is not None:
+            check(name, part, value)
+
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Enforce the annotated ranges of a function's keyword arguments on every call."""
+    annotations = inspect.get_annotations(function)
+
+    @functools.wraps(function)
+    def checking(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        for name, value in kwargs.items():
+            check(name, annotations.get(name), value)
+        return function(*args, **kwargs)
+
+    return checking
+
+
+def rice_factor(k: float | None, k_db: float | None) -> float:
+    """The linear Rice factor, from whichever of its two forms is given."""
+    if k_db is None:
+        if k is None:
+            raise ParameterError("k", "or k_db must be given", k)
+        return k
+    if k is not None:
+        raise ParameterError("k_db", "cannot be given together with k", k_db)
+    return math.pow(10, k_db / 10)
