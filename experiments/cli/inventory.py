@@ -47,7 +47,7 @@ def _parts(model_name: str | None) -> Iterator[RenderableType]:
 
 def _parameters(model: Model) -> Iterator[tuple[str, str]]:
     rules = model.process.rules()
-    for name, default in parameters_of(model).items():
+    for name, default in parameters_of(model.process).items():
         if default is dataclasses.MISSING:
             yield name, f"{rules[name]} (required)"
         else:

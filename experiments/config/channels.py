@@ -14,7 +14,7 @@ import analytic
 import fadesim
 from experiments.catalogue import MODELS, Model
 from experiments.config import scalars
-from experiments.config.errors import Problem, broken
+from experiments.config.errors import Problem, broken, did_you_mean, shown
 from experiments.config.limits import HIGHEST_LEVEL_DB, LOWEST_LEVEL_DB
 from experiments.experiment import Case, LevelAxis, Value
 
@@ -34,14 +34,14 @@ _log = logging.getLogger(__name__)
 
 
 @cache
-def parameters_of(model: Model) -> dict[str, Any]:
+def parameters_of(process: type[fadesim.Channel]) -> dict[str, Any]:
     """Each parameter's default: MISSING if it is required, None if it may be left out."""
-    return {field.name: field.default for field in dataclasses.fields(model.process) if field.init}
+    return {field.name: field.default for field in dataclasses.fields(process) if field.init}
 
 
 def keys_of(models: Iterable[str]) -> list[str]:
     """The channel keys that at least one of `models` takes."""
-    own = dict.fromkeys(key for name in models for key in parameters_of(MODELS[name]))
+    own = dict.fromkeys(key for name in models for key in parameters_of(MODELS[name].process))
     return ["model", *own, *SHARED_KEYS]
 
 
@@ -49,7 +49,7 @@ def read_value(key: str, value: object) -> Value:
     """A channel key's value as a name or a number. Its range is the model's to check."""
     if key == "model":
         return scalars.choice(value, MODELS, "model")
-    if any(isinstance(parameters_of(model).get(key), str) for model in MODELS.values()):
+    if any(isinstance(parameters_of(model.process).get(key), str) for model in MODELS.values()):
         return scalars.name(value)
     return float(scalars.positive(value) if key in _DOPPLER_KEYS else scalars.number(value))
 
@@ -61,8 +61,8 @@ def build_case(
     model = MODELS[str(channel["model"])]
     parameters = _parameters(model, channel)
     try:
-        process = model.process(**parameters) if simulate else None
         law = model.law(**parameters)
+        process = model.process(**parameters) if simulate else None
     except (fadesim.ParameterError, analytic.ParameterError) as error:
         raise refused(error) from None
     rms_db = _rms_db(channel, axis, law.rms)
@@ -89,14 +89,21 @@ def warn_of_idle_keys(keys: Collection[str], axis: LevelAxis) -> None:
 
 
 def refused(error: fadesim.ParameterError | analytic.ParameterError) -> Problem:
-    rule = error.rule if error.rule.startswith("must") else f"must be {error.rule}"
+    """The error of a law or of a process, which is only built once its law has been."""
+    rule = error.rule
+    if isinstance(error, fadesim.ParameterError):
+        rule = f"to be simulated, must be {rule}"
     if error.value is None:
-        return Problem(rule, (error.name,))
-    return broken(rule, error.value, (error.name,))
+        return Problem(f"{error.name} {rule}", (error.name,))
+    choices = rule.partition("one of ")[2]
+    hint = did_you_mean(str(error.value), choices.split(", ")) if choices else ""
+    return Problem(f"{rule}, got {shown(error.value)}{hint and f'.{hint}'}", (error.name,))
 
 
 def _parameters(model: Model, channel: Mapping[str, Value]) -> dict[str, Any]:
-    parameters = {key: channel.get(key, default) for key, default in parameters_of(model).items()}
+    parameters = {
+        key: channel.get(key, default) for key, default in parameters_of(model.process).items()
+    }
     for key, value in parameters.items():
         if value is dataclasses.MISSING:
             raise Problem(f"is required by {model.name} ({model.process.rules()[key]})", (key,))
