@@ -1,10 +1,12 @@
 """A run's figures, validity table and self-contained HTML report."""
 
+import gc
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from experiments.output import gallery, verdicts
-from experiments.output.drawing.files import write_figures
 from experiments.output.formulas import formulas_used
 from experiments.output.labels import LEVEL_LABELS, run_title
 from experiments.output.pages import drawn_cases
@@ -20,7 +22,10 @@ def write_report(result: Result) -> Path:
     experiment = result.experiment
     sweeps = find_sweeps(experiment)
     validities = [compute_validity(sweep, experiment.levels_db) for sweep in sweeps[:MOST_MAPS]]
-    write_figures(result, validities, result.folder / gallery.FIGURES_FOLDER)
+    with _garbage_collection_paused():
+        from experiments.output.drawing.files import write_figures
+
+        write_figures(result, validities, result.folder / gallery.FIGURES_FOLDER)
     write_validity_csv(validities, result.folder / "validity.csv")
     write_page(
         "report.html",
@@ -44,6 +49,18 @@ def write_report(result: Result) -> Path:
         config=_config_text(result),
     )
     return result.report
+
+
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """Loading Matplotlib and drawing make so many objects that scanning them adds a third."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _config_text(result: Result) -> str:

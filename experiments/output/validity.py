@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
 
 from experiments.output.sweeps import Sweep
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 Array = NDArray[np.float64]
 Status = Literal["found", "beyond_sweep", "never_within", "undefined"]
@@ -55,6 +57,9 @@ class Validity:
 
 
 def compute_validity(sweep: Sweep, levels_db: Sequence[float]) -> Validity:
+    # Imported here because it is slow to load, and most runs sweep no f.
+    from scipy.interpolate import CubicSpline
+
     low, high = sweep.f_range
     count = max(_FEWEST_NODES, math.ceil(_NODES_PER_DECADE * math.log10(high / low)) + 1)
     nodes = np.geomspace(low, high, count)
@@ -99,7 +104,7 @@ def _at_nodes(lcr: Callable[[float], Array], nodes: Array) -> Array:
 
 
 def _limits(
-    log_ratio: CubicSpline | None, threshold: float, low: float, high: float
+    log_ratio: "CubicSpline | None", threshold: float, low: float, high: float
 ) -> tuple[Limit, Limit]:
     if log_ratio is None:
         return Limit(math.nan, "undefined"), Limit(math.nan, "undefined")

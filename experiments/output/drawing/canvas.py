@@ -17,9 +17,10 @@ from matplotlib.legend import Legend
 from experiments.output.drawing.lettering import Label
 
 WIDTH = 3.5
-LEFT = 0.58
+_LEFT = 0.58
 _RIGHT = 0.1
-_BOTTOM = 0.37
+_BOTTOM = 0.35
+_BASELINE = 0.07
 _GAP = 0.07
 _MARGIN = 0.04
 _DPI = 300
@@ -35,7 +36,10 @@ class Entry(NamedTuple):
 
 
 def stacked_panels(
-    legends: Sequence[Sequence[Entry]], heights: Sequence[float], right: float = _RIGHT
+    legends: Sequence[Sequence[Entry]],
+    heights: Sequence[float],
+    left: float = _LEFT,
+    right: float = _RIGHT,
 ) -> tuple[Figure, list[Axes]]:
     """A figure as tall as its legends and panels need, so that neither covers the other."""
     figure = Figure(figsize=(WIDTH, 1), dpi=_DPI)
@@ -49,21 +53,32 @@ def stacked_panels(
         legend = _add_legend(figure, entries)
         extent = legend.get_window_extent()
         half_width = extent.width / _DPI / 2
-        centre = min((LEFT + WIDTH - right) / 2, WIDTH - _MARGIN - half_width)
+        centre = min((left + WIDTH - right) / 2, WIDTH - _MARGIN - half_width)
         legend.set_bbox_to_anchor((centre, top), transform=figure.dpi_scale_trans)
         top += extent.height / _DPI + _MARGIN
     figure.set_size_inches(WIDTH, top)
     panels = [
-        figure.add_axes((LEFT / WIDTH, bottom / top, 1 - (LEFT + right) / WIDTH, height / top))
+        figure.add_axes((left / WIDTH, bottom / top, 1 - (left + right) / WIDTH, height / top))
         for bottom, height in reversed(boxes)
     ]
+    for axes in panels:
+        axes.xaxis.set_visible(False)
+        axes.yaxis.set_visible(False)
     return figure, panels
 
 
-def label_panel(axes: Axes, label: str, size: float | None = None) -> None:
+def label_left(axes: Axes, label: str, size: float | None = None) -> None:
     """Set the y label at the figure's edge, so that those of a stack line up."""
-    axes.set_ylabel(label, verticalalignment="top", fontsize=size, linespacing=1.0)
-    axes.yaxis.set_label_coords((_MARGIN - LEFT) / (axes.get_position().width * WIDTH), 0.5)
+    box = axes.get_position()
+    middle = (box.y0 + box.y1) / 2
+    text = axes.figure.text(_MARGIN / WIDTH, middle, label, ha="center", va="top", size=size)
+    text.set(rotation=90, rotation_mode="anchor", linespacing=1.0)
+
+
+def label_bottom(axes: Axes, label: Label) -> None:
+    box = axes.get_position()
+    height = axes.figure.bbox.height / _DPI
+    label.apply_to(axes.figure.text((box.x0 + box.x1) / 2, _BASELINE / height, "", ha="center"))
 
 
 def save(figure: Figure, folder: Path, name: str) -> None:

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETDOWN, CARETUP
 from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
 from experiments.experiment import Case, Experiment
 from experiments.output.drawing import limits, style, ticks
-from experiments.output.drawing.canvas import Entry, label_panel, stacked_panels
+from experiments.output.drawing.canvas import Entry, label_bottom, label_left, stacked_panels
 from experiments.output.drawing.lettering import Label, case_label, literal
 from experiments.output.drawing.series import Array, Mask, Series, drawable, page_series
 from experiments.output.labels import LEVEL_LABELS, statistic_label
@@ -21,11 +22,13 @@ from experiments.output.pages import Page
 from experiments.output.text import percent_text
 from experiments.result import Result
 
+Indices = NDArray[np.intp]
+
 _MAIN_HEIGHT = 2.25
 _RATIO_HEIGHT = 0.72
 _BAND = "#d9d9d9"
 _MARKERS_PER_CURVE = 45
-_MARKERS_PER_PANEL = 130
+_MARKERS_PER_PANEL = 90
 _TAGS_PER_CURVE = 6
 
 
@@ -77,9 +80,11 @@ def draw_page(result: Result, page: Page) -> Figure:
 
     y_limits = experiment.plot.ranges.get(page.statistic)
     ticks.log_axis(panels[0], "y", y_limits or limits.value_limits(series, page.statistic), most=9)
-    label_panel(panels[0], statistic_label(page.statistic, page.cases[0].doppler_hz is not None))
-    for each in series:
-        _draw_theory(panels[0], each, looks[each.case.number], dashes[each.formula])
+    label_left(panels[0], statistic_label(page.statistic, page.cases[0].doppler_hz is not None))
+    for formula, pattern in dashes.items():
+        _draw_theory(
+            panels[0], [each for each in series if each.formula == formula], looks, pattern
+        )
     for each in {each.case.number: each for each in series if each.case.simulate}.values():
         _draw_simulation(panels[0], each, looks[each.case.number])
 
@@ -87,13 +92,12 @@ def draw_page(result: Result, page: Page) -> Figure:
         own = [each for each in series if each.formula == formula and each.case.simulate]
         _frame_ratios(axes, own, experiment.tolerance)
         for each in own:
-            _draw_ratios(axes, each, looks[each.case.number], dashes[formula])
+            _draw_ratios(axes, each, looks[each.case.number])
 
+    x_limits = limits.level_limits(experiment.levels_db)
     for axes in panels:
-        ticks.linear_axis(axes, "x", limits.level_limits(experiment.levels_db), most=9)
-        ticks.add_grid(axes)
-        axes.tick_params(labelbottom=axes is panels[-1])
-    panels[-1].set_xlabel(LEVEL_LABELS[experiment.level_axis])
+        ticks.linear_axis(axes, "x", x_limits, most=9, labelled=axes is panels[-1])
+    label_bottom(panels[-1], Label(LEVEL_LABELS[experiment.level_axis]))
     return figure
 
 
@@ -132,17 +136,27 @@ def _legends(
     return [markers, key]
 
 
-def _draw_theory(axes: Axes, series: Series, look: _Look, dashes: tuple[float, ...]) -> None:
-    levels, values = series.levels_db, drawable(series.predicted)
-    colour = style.INK if look.among == 1 else look.colour
-    if levels.size == 1:
-        axes.add_line(_line(levels + np.array([-0.4, 0.4]), values.repeat(2), colour, dashes))
-    else:
-        axes.add_line(_line(levels, values, colour, dashes))
-    if not series.case.simulate and (look.among > 1 or series.case.label):
-        # With no simulated points, these tags are what tells the cases apart in grey.
-        tags = look.thinned(levels, _TAGS_PER_CURVE)
-        axes.add_line(look.markers(levels[tags], values[tags], filled=True))
+def _draw_theory(
+    axes: Axes, series: Sequence[Series], looks: dict[int, _Look], dashes: tuple[float, ...]
+) -> None:
+    """One formula's lines. A line that several cases share is drawn once, in ink."""
+    for each in series:
+        look = looks[each.case.number]
+        levels, values = each.levels_db, drawable(each.predicted)
+        twins = [other for other in series if other.predicts_as(each)]
+        if each is twins[0]:
+            colour = style.INK if look.among == 1 or len(twins) > 1 else look.colour
+            if levels.size == 1:
+                line = _line(levels + np.array([-0.4, 0.4]), values.repeat(2), colour, dashes)
+            else:
+                line = _line(levels, values, colour, dashes)
+            # Where an approximation holds, the markers would hide its dashes.
+            line.set_zorder(3.5 if dashes else 2)
+            axes.add_line(line)
+        if not each.case.simulate and (look.among > 1 or each.case.label):
+            # With no simulated points, these tags are what tells the cases apart in grey.
+            tags = look.thinned(levels, _TAGS_PER_CURVE)
+            axes.add_line(look.markers(levels[tags], values[tags], filled=True))
 
 
 def _draw_simulation(axes: Axes, series: Series, look: _Look) -> None:
@@ -153,15 +167,13 @@ def _draw_simulation(axes: Axes, series: Series, look: _Look) -> None:
     if bounded.size:
         # A long row of equal bounds says no more than the one nearest the data.
         seen = np.flatnonzero(series.simulated > 0)
-        nearest = bounded[np.isin(bounded, _neighbours(bounded, seen))] if seen.size else bounded
+        nearest = _neighbours(bounded, seen) if seen.size else bounded
         x, y = series.levels_db[nearest], series.ci_high[nearest]
         axes.add_line(Line2D(x, y, ls="none", marker=r"$\downarrow$", ms=5, mew=0, c=look.colour))
 
 
-def _neighbours(candidates: Array, seen: Array) -> Array:
-    return np.concatenate(
-        [candidates[candidates < seen[0]][-1:], candidates[candidates > seen[-1]][:1]]
-    )
+def _neighbours(candidates: Indices, seen: Indices) -> Indices:
+    return np.append(candidates[candidates < seen[0]][-1:], candidates[candidates > seen[-1]][:1])
 
 
 def _frame_ratios(axes: Axes, series: Sequence[Series], tolerance: float) -> None:
@@ -170,10 +182,10 @@ def _frame_ratios(axes: Axes, series: Sequence[Series], tolerance: float) -> Non
     scale(axes, "y", y_limits, most=5)
     axes.axhspan(max(1 - tolerance, y_limits[0]), 1 + tolerance, color=_BAND, lw=0, zorder=0.4)
     axes.axhline(1, color="#707070", linewidth=0.5, zorder=1)
-    label_panel(axes, literal(series[0].formula, 18).text + "\n/ simulation", size=7.5)
+    label_left(axes, literal(series[0].formula, 18).text + "\n/ simulation", size=7.5)
 
 
-def _draw_ratios(axes: Axes, series: Series, look: _Look, dashes: tuple[float, ...]) -> None:
+def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
     bottom, top = axes.get_ylim()
     levels, ratio = series.levels_db, series.ratio
     low, high = series.ratio_interval

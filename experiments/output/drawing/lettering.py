@@ -9,7 +9,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
 from experiments.experiment import Case, Value
-from experiments.output.drawing.style import FONTS
+from experiments.output.drawing.style import fonts
 from experiments.output.labels import SYMBOLS, distinguishing
 from experiments.output.text import one_line, true_minus, value_text
 
@@ -64,7 +64,7 @@ def settings_label(settings: Mapping[str, Value]) -> Label:
             length = 0
         lines[-1].append(text if key == "model" else f"{name} = {text}")
         length += width
-    return Label(",\n".join(", ".join(line) for line in lines), is_math=True)
+    return Label(",\n".join(",  ".join(line) for line in lines), is_math=True)
 
 
 def _symbol(key: str) -> str:
@@ -76,5 +76,5 @@ def _symbol(key: str) -> str:
 def _has_glyph(char: str) -> bool:
     return any(
         get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(char))
-        for family in FONTS
+        for family in fonts()
     )

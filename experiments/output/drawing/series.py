@@ -39,6 +39,11 @@ class Series:
         with np.errstate(all="ignore"):
             return self.predicted / self.ci_high, self.predicted / self.ci_low
 
+    def predicts_as(self, other: "Series") -> bool:
+        return self.predicted.shape == other.predicted.shape and np.allclose(
+            self.predicted, other.predicted, rtol=1e-6, atol=0, equal_nan=True
+        )
+
 
 def page_series(table: pd.DataFrame, page: Page) -> list[Series]:
     on_page = table[table["case"].isin([case.number for case in page.cases])]

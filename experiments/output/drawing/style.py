@@ -1,11 +1,19 @@
 """The look of every figure: one column of a two-column journal, readable in grey."""
 
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.font_manager import fontManager
 
-FONTS = ("STIXGeneral", "DejaVu Serif", "DejaVu Sans")
+_BUNDLED_FONTS = ("STIXGeneral", "DejaVu Sans")
+# Matplotlib ships no Chinese, Japanese or Korean letters; Linux, macOS and Windows have these.
+_SYSTEM_FONTS = (
+    *("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
+    "Arial Unicode MS",
+    *("Microsoft YaHei", "Malgun Gothic"),
+)
 INK = "#1a1a1a"
 FAINT = 0.3
 
@@ -27,8 +35,8 @@ DASHES: tuple[tuple[float, ...], ...] = (
 _SETTINGS: dict[str, Any] = {
     "axes.edgecolor": INK,
     "axes.labelpad": 2.5,
+    "axes.titley": 1.0,  # Spares measuring each panel to place a title that it does not have.
     "axes.linewidth": 0.6,
-    "font.family": list(FONTS),
     "font.size": 8.5,
     "legend.fontsize": 8,
     "lines.linewidth": 0.9,
@@ -37,19 +45,15 @@ _SETTINGS: dict[str, Any] = {
     # Publishers reject Matplotlib's default Type 3 fonts; 42 is TrueType.
     "pdf.fonttype": 42,
     "text.parse_math": False,
-    "xtick.direction": "in",
-    "xtick.labelsize": 8,
-    "xtick.major.size": 3,
-    "xtick.major.width": 0.5,
-    "xtick.top": True,
-    "ytick.direction": "in",
-    "ytick.labelsize": 8,
-    "ytick.major.pad": 2.5,
-    "ytick.major.size": 3,
-    "ytick.major.width": 0.5,
-    "ytick.right": True,
 }
 _SESSION_KEYS = ("backend", "backend_fallback", "interactive")
+
+
+@cache
+def fonts() -> tuple[str, ...]:
+    """Font families in the order in which a character is looked for."""
+    installed = set(fontManager.get_font_names())
+    return (*_BUNDLED_FONTS, *(family for family in _SYSTEM_FONTS if family in installed))
 
 
 def paper_style() -> AbstractContextManager[None]:
@@ -57,4 +61,4 @@ def paper_style() -> AbstractContextManager[None]:
     settings: dict[Any, Any] = {
         key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _SESSION_KEYS
     }
-    return mpl.rc_context(settings | _SETTINGS)
+    return mpl.rc_context(settings | _SETTINGS | {"font.family": list(fonts())})

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from experiments.experiment import Verdict
 from experiments.output.drawing import ticks
-from experiments.output.drawing.canvas import WIDTH, Entry, label_panel, stacked_panels
+from experiments.output.drawing.canvas import WIDTH, Entry, label_bottom, label_left, stacked_panels
 from experiments.output.drawing.lettering import Label, literal
 from experiments.output.drawing.limits import level_limits
 from experiments.output.drawing.series import Array
@@ -18,6 +18,7 @@ from experiments.output.validity import THRESHOLDS, Validity
 from experiments.result import Result
 
 _HEIGHT = 2.6
+_LEVELS_ROOM = 0.45
 _COLOUR_BAR_ROOM = 0.66
 _MOST_POINTS = 45
 _EDGES = (-50, -10, -5, -1, 1, 5, 10, 50)
@@ -43,14 +44,16 @@ def draw_map(result: Result, validity: Validity) -> Figure:
     ]
     nothing = np.empty(0)
     key = [Entry(_markers(verdict, nothing, nothing), Label(verdict)) for verdict in points]
-    figure, (axes,) = stacked_panels([key, contours], [_HEIGHT], right=_COLOUR_BAR_ROOM)
+    figure, (axes,) = stacked_panels(
+        [key, contours], [_HEIGHT], left=_LEVELS_ROOM, right=_COLOUR_BAR_ROOM
+    )
 
     low, high = validity.sweep.f_range
     margin = (high / low) ** 0.025
     ticks.log_axis(axes, "x", (low / margin, high * margin), most=7)
     ticks.linear_axis(axes, "y", level_limits(validity.levels_db.tolist()), most=9)
-    axes.set_xlabel("Doppler ratio $f$", parse_math=True)
-    label_panel(axes, LEVEL_LABELS[result.experiment.level_axis])
+    label_bottom(axes, Label(r"Doppler ratio $\,f$", is_math=True))
+    label_left(axes, LEVEL_LABELS[result.experiment.level_axis])
     _draw_error(figure, axes, validity)
     for verdict, (f, levels) in points.items():
         axes.add_line(_markers(verdict, f, levels))
@@ -68,7 +71,7 @@ def _draw_error(figure: Figure, axes: Axes, validity: Validity) -> None:
     bar_axes = figure.add_axes((box.x1 + 0.08 / WIDTH, box.y0, 0.1 / WIDTH, box.height))
     bar = figure.colorbar(bands, cax=bar_axes)
     bar.set_ticks(_EDGES, labels=[f"{edge:+d}".replace("-", "−") for edge in _EDGES])
-    bar_axes.tick_params(length=0)
+    bar_axes.tick_params(length=0, labelsize=8, pad=2.5)
     bar.set_label(f"LCR error of {literal(validity.sweep.formula.name).text} (%)")
 
 
