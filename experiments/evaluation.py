@@ -38,7 +38,7 @@ def evaluate(
     """
     try:
         levels = _read_levels(schema.DEFAULT_LEVELS if levels_db is None else levels_db)
-        case = _read_case(model, parameters or {}, levels, schema.level_axis(level_axis))
+        case = _read_case(model, parameters or {}, levels, schema.axis_name(level_axis))
         formula = scalars.name(formula)
         check_known([formula], [case.model], ())
         return _tabulate(case, formula, levels)
@@ -68,7 +68,8 @@ def _read_case(
 def _tabulate(case: Case, formula_name: str, levels: list[float]) -> pd.DataFrame:
     model = MODELS[case.model]
     formula = model.formulas[formula_name]
-    law = model.law(**case.parameters)
+    parameters: Mapping[str, Any] = case.parameters
+    law = model.law(**parameters)
     rho = 10 ** ((np.array(levels) - case.rms_db) / 20)
     functions = {"pdf": formula.pdf} | {
         statistic: formula.statistics.get(statistic) for statistic in ("cdf", "lcr", "afd")

@@ -17,8 +17,9 @@ from experiments.config.encoding import read_text
 from experiments.config.errors import shown, unknown
 from experiments.config.scalars import fold
 from experiments.errors import InputError
+from experiments.experiment import STATISTICS, Value
 
-_NAME_WIDTH = 18
+_NAME_WIDTH = 19
 
 
 def describe(model_name: str | None) -> str:
@@ -47,7 +48,8 @@ def _parts(model_name: str | None) -> Iterator[RenderableType]:
 
 def _parameters(model: Model) -> Iterator[tuple[str, str]]:
     rules = model.process.rules()
-    for name, default in parameters_of(model.process).items():
+    defaults = parameters_of(model.process).items()
+    for name, default in sorted(defaults, key=lambda item: isinstance(item[1], Value | int)):
         if default is dataclasses.MISSING:
             yield name, f"{rules[name]} (required)"
         else:
@@ -56,7 +58,9 @@ def _parameters(model: Model) -> Iterator[tuple[str, str]]:
 
 def _formula(formula: Formula) -> str:
     claim = f"; for {formula.claim}" if formula.claim else ""
-    return f"{formula.summary}{claim} [{', '.join(formula.statistics)}]"
+    partial = len(formula.statistics) < len(STATISTICS)
+    only = f"; gives only {', '.join(formula.statistics)}" if partial else ""
+    return f"{formula.summary}{claim}{only}"
 
 
 def _title(path: Path) -> str:

@@ -120,7 +120,7 @@ def _doppler_hz(channel: Mapping[str, Value]) -> float | None:
         raise Problem("needs carrier_hz beside it", ("speed_mps",))
     if not speed:
         raise Problem("needs speed_mps beside it", ("carrier_hz",))
-    doppler = speed * carrier / speed_of_light
+    doppler = speed * carrier / float(speed_of_light)
     if speed >= speed_of_light or not 0 < doppler < math.inf:
         rule = "must be below the speed of light, and give a finite Doppler frequency above 0"
         raise broken(rule, speed, ("speed_mps",))

@@ -70,7 +70,7 @@ def _guess_code_page(raw: bytes) -> str | None:
         return None
     sample = b" ".join([word for word in raw.split() if not word.isascii()][:200])
     whole_words = re.search(rb"[\x80-\xff]{4}", sample.replace(b"\xa0", b" "))
-    pages = _OTHER_PAGES + _LATIN_PAGES if whole_words else _LATIN_PAGES
+    pages: tuple[str, ...] = _OTHER_PAGES + _LATIN_PAGES if whole_words else _LATIN_PAGES
     own = codecs.lookup(locale.getencoding()).name
     if own != "utf-8":
         pages = (own, *pages)

@@ -11,6 +11,7 @@ KeyPath = tuple[str | int, ...]
 """The way from the config's root to a value. List positions count from 0."""
 
 _LONGEST_QUOTE = 60
+_SYNONYMS = {"rician": "rice", "ricean": "rice", "clarke": "jakes", "lambda": "lam"}
 
 
 class ConfigError(InputError):
@@ -73,7 +74,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A question that names the nearest choice, or nothing if none is near."""
     spelled = "".join(map(_spell_greek, word[:_LONGEST_QUOTE].casefold()))
     choices = list(choices)
-    near = difflib.get_close_matches(spelled, choices, n=1) or [
+    near = difflib.get_close_matches(_SYNONYMS.get(spelled, spelled), choices, n=1) or [
         choice for choice in choices if len(spelled) > 2 and spelled in choice
     ]
     return f" Did you mean '{near[0]}'?" if near else ""

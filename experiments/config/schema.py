@@ -26,7 +26,7 @@ def levels(value: object) -> list[Number]:
     return ranges.distinct(ranges.values(value, scalars.number, MAX_LEVELS))
 
 
-def level_axis(value: object) -> LevelAxis:
+def axis_name(value: object) -> LevelAxis:
     return cast(LevelAxis, scalars.choice(value, get_args(LevelAxis), "level axis"))
 
 
@@ -159,7 +159,7 @@ class Config(Section):
     sweep: Annotated[dict[str, Any], _MAY_BE_EMPTY] = {}
     cases: Annotated[list[CaseSection], BeforeValidator(_case_list)] = []
     levels_db: Annotated[list[Number], BeforeValidator(levels)] = levels(DEFAULT_LEVELS)
-    level_axis: Annotated[LevelAxis, BeforeValidator(level_axis)] = "rms"
+    level_axis: Annotated[LevelAxis, BeforeValidator(axis_name)] = "rms"
     formulas: Annotated[list[str], _set_of(scalars.name)] = ["exact"]
     simulate: Annotated[bool, BeforeValidator(scalars.boolean)] = True
     stop: Annotated[StopSection, _MAY_BE_EMPTY] = Field(default_factory=StopSection)
