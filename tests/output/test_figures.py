@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+
+from experiments.experiment import Plot
+from experiments.output.drawing.curves import draw_page
+from experiments.output.drawing.style import paper_style
+from experiments.output.pages import MOST_CASES, drawn_cases, plan_pages
+
+
+def drawn(result, statistic="lcr"):
+    page = next(page for page in plan_pages(result) if page.statistic == statistic)
+    with paper_style():
+        figure = draw_page(result, page)
+        figure.canvas.draw()
+    return figure
+
+
+def texts(figure):
+    legends = [text for legend in figure.legends for text in legend.get_texts()]
+    return [*figure.texts, *legends, *(text for axes in figure.axes for text in axes.texts)]
+
+
+def wording(figure):
+    return [text.get_text() for text in texts(figure)]
+
+
+def data_lines(axes, marker):
+    return [
+        line
+        for line in axes.lines
+        if line.get_marker() == marker and line.get_transform() == axes.transData
+    ]
+
+
+def test_theory_is_a_line_and_simulation_is_markers_with_intervals(make_result):
+    result = make_result([{"doppler_ratio": 0.1}], ["frozen"], levels_db=(-30.0, -20.0, 0.0))
+    rows = result.table.query("statistic == 'lcr'")
+    main, ratios = drawn(result).axes
+    theory, bars = data_lines(main, "None")
+    assert main.get_yscale() == "log"
+    np.testing.assert_array_equal(theory.get_xydata(), rows[["level_db", "predicted"]])
+    np.testing.assert_array_equal(data_lines(main, "o")[0].get_ydata(), rows["simulated"])
+    np.testing.assert_array_equal(
+        bars.get_ydata().reshape(-1, 3)[:, :2], rows[["ci_low", "ci_high"]]
+    )
+    np.testing.assert_array_equal(data_lines(ratios, "o")[0].get_ydata(), rows["ratio"])
+
+
+def test_the_band_is_the_tolerance(make_result):
+    (band,) = drawn(make_result(tolerance=0.05)).axes[1].patches
+    assert (band.get_y(), band.get_height()) == pytest.approx((0.95, 0.1))
+
+
+def test_tick_labels_stand_at_their_values(make_result):
+    _, ratios = drawn(make_result([{"doppler_ratio": 1}], ["frozen"])).axes
+    for text in ratios.texts:
+        position = text.get_position()[0 if text.get_ha() == "center" else 1]
+        assert float(text.get_text().replace("−", "-")) == pytest.approx(position)
+    assert len(ratios.texts) > 8
+
+
+@pytest.mark.parametrize(
+    ("case", "axis", "statistic", "labels"),
+    [
+        ({}, "rms", "lcr", {"LCR / Doppler frequency", "Level relative to rms (dB)"}),
+        ({}, "absolute", "afd", {"AFD (Doppler periods)", "Envelope level (dB)"}),
+        ({"doppler_hz": 50}, "snr", "lcr", {"LCR (1/s)", "SNR threshold (dB)"}),
+        ({"doppler_hz": 50}, "rms", "afd", {"AFD (s)"}),
+    ],
+)
+def test_axes_give_their_units(make_result, case, axis, statistic, labels):
+    assert labels <= set(wording(drawn(make_result([case], level_axis=axis), statistic)))
+
+
+def test_the_plot_settings_choose_statistics_and_ranges(make_result):
+    result = make_result(plot=Plot(statistics=("afd",), ranges={"afd": (0.01, 10)}))
+    assert [page.name for page in plan_pages(result)] == ["afd"]
+    assert drawn(result, "afd").axes[0].get_ylim() == (0.01, 10)
+
+
+def test_a_crowded_figure_needs_no_colour_and_clips_no_text(make_result):
+    cases = [{"m": m, "doppler_ratio": f} for m in (1, 2.25) for f in (0.001, 0.1, 10)]
+    figure = drawn(make_result(cases, ["exact", "frozen", "equal_speed"]))
+    case_key, formula_key = (legend.legend_handles for legend in reversed(figure.legends))
+    assert len({handle.get_marker() for handle in case_key}) == 6
+    assert [handle.is_dashed() for handle in formula_key[:3]].count(False) == 1
+    for text in texts(figure):
+        box = text.get_window_extent()
+        assert figure.bbox.contains(*box.min), text
+        assert figure.bbox.contains(*box.max), text
+
+
+def test_a_formula_that_ignores_the_swept_key_is_one_line(make_result):
+    cases = [{"doppler_ratio": f} for f in (0.01, 0.1, 1)]
+    main = drawn(make_result(cases, ["exact", "frozen"])).axes[0]
+    assert sum(line.is_dashed() for line in main.lines) == 1
+
+
+def test_theory_alone_has_no_ratio_panel(make_result):
+    figure = drawn(make_result([{"simulate": False}]))
+    assert len(figure.axes) == 1
+    assert "simulation" not in wording(figure)
+
+
+def test_a_level_with_no_crossings_shows_its_upper_bound(make_result):
+    result = make_result(levels_db=(20.0, 30.0))
+    main = drawn(result).axes[0]
+    (arrows,) = data_lines(main, r"$\downarrow$")
+    bound = result.table["ci_high"][0]
+    assert list(arrows.get_ydata()) == [bound, bound]
+    assert main.get_ylim()[0] < bound < main.get_ylim()[1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_labels_are_drawn_as_typed(make_result):
+    labels = ["_from $5 to $x^{", r"Рэлей <b>\frac"]
+    cases = [{"label": label} for label in labels] + [{"label": "\U0010fffd", "m": 2}]
+    assert {*labels, "$m$ = 2"} <= set(wording(drawn(make_result(cases))))
+
+
+def test_cases_are_shared_evenly_between_figures_and_units_never_mix(make_result):
+    result = make_result([{}] * 7 + [{"doppler_hz": 5}], plot=Plot(statistics=("lcr",)))
+    pages = {page.name: [case.number for case in page.cases] for page in plan_pages(result)}
+    assert pages == {"lcr-1": [1, 2, 3, 4], "lcr-2": [5, 6, 7], "lcr-3": [8]}
+
+
+def test_a_disagreement_is_drawn_however_many_cases_come_before_it(make_result):
+    result = make_result([{}] * MOST_CASES + [{"doppler_ratio": 1}], ["frozen"], levels_db=(0.0,))
+    numbers = [case.number for case in drawn_cases(result)]
+    assert (len(numbers), numbers[-1]) == (MOST_CASES, MOST_CASES + 1)
