@@ -1,0 +1,104 @@
+"""A chi process of real order ν < 1, whose density is unbounded at 0.
+
+χ²(ν) = b² G² when b² is Beta(ν/2, (1 − ν)/2). So each excursion of a Gaussian path G between two
+zeros draws a height b and is shrunk by it in both size and duration, which keeps its slope.
+Small excursions are infinitely many, so those under a floor are pooled into one height.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc
+
+from fadesim.paths.gaussians import Gaussians, Seed
+from fadesim.paths.times import Doubles, Points, Times, Values
+
+_CELLS = 1024
+_POINTS_PER_KNOT = 4
+_KNOTS_AT_ONCE = 2**13
+_TIME, _GAUSSIAN_TIME, _PACE, _POWER = range(4)
+
+
+class Heights(NamedTuple):
+    """The law of b, in cells."""
+
+    powers: Doubles
+    """The mean of b² in each cell."""
+    paces: Doubles
+    """dt/dτ during an excursion."""
+    by_time: Doubles
+    """Cumulative shares of time."""
+    by_number: Doubles
+    """Cumulative shares of the excursions."""
+    mean_pace: float
+
+
+@lru_cache(maxsize=16)
+def heights(order: float, floor: float, resting_pace: float | None = None) -> Heights:
+    """The heights for order ν. The pool under `floor` keeps its slope, or has `resting_pace`."""
+    edges = np.concatenate([[0], np.geomspace(floor, 1, _CELLS)]) ** 2
+    a, b = order / 2, (1 - order) / 2
+    shares = np.diff(betainc(a, b, edges))
+    powers = order * np.diff(betainc(a + 1, b, edges)) / shares
+    paces = np.sqrt(powers)
+    if resting_pace is not None:
+        paces[0] = resting_pace
+    numbers = np.cumsum(shares / paces)
+    by_time = np.cumsum(shares)
+    return Heights(powers, paces, by_time / by_time[-1], numbers / numbers[-1], 1 / numbers[-1])
+
+
+class Excursions:
+    """X² as a path. Excursions are laid end to end as far as they are asked for."""
+
+    def __init__(self, law: Heights, gaussian: Gaussians, seed: Seed) -> None:
+        self._law, self._gaussian, self._seed = law, gaussian, seed
+        self._excursions = np.empty((4, 0))
+        self._searched_knots = 0
+
+    def __call__(self, times: Times) -> Values:
+        if not self._searched_knots:
+            self._generator = self._seed.generator()
+            self._excursions = np.vstack([[0], [0], *self._draw(self._law.by_time, 1)])
+        while self._excursions[_TIME, -1] <= times.latest:
+            self._extend(times.earliest)
+        index = np.searchsorted(self._excursions[_TIME], times.array, side="right") - 1
+        start, gaussian_start, pace, power = (row[index] for row in self._excursions)
+        gaussian_times = Points.of(gaussian_start + (times.array - start) / pace)
+        values = self._gaussian.values(gaussian_times, square=True)
+        values *= power
+        return values
+
+    def _draw(self, cumulative: Doubles, count: int) -> tuple[Doubles, Doubles]:
+        cells = np.searchsorted(cumulative, self._generator.random(count))
+        return self._law.paces[cells], self._law.powers[cells]
+
+    def _extend(self, earliest: float) -> None:
+        past = self._excursions
+        if not self._gaussian.keeps_past:
+            past = past[:, max(np.searchsorted(past[_TIME], earliest) - 1, 0) :]
+        zeros = self._next_zeros()
+        paces, powers = self._draw(self._law.by_number, zeros.size)
+        lengths = np.diff(zeros, prepend=past[_GAUSSIAN_TIME, -1])
+        starts = past[_TIME, -1] + np.cumsum(lengths * np.append(past[_PACE, -1], paces)[:-1])
+        self._excursions = np.hstack([past, [starts, zeros, paces, powers]])
+
+    def _next_zeros(self) -> Doubles:
+        """The zeros of G in its next stretch. Missing a close pair only merges excursions."""
+        gaussian, first = self._gaussian, self._searched_knots
+        knots = min(gaussian.knots // 4, _KNOTS_AT_ONCE)
+        self._searched_knots += knots
+        positions = first + np.arange(knots * _POINTS_PER_KNOT + 1) / _POINTS_PER_KNOT
+        grid = Points.of(positions / gaussian.spectrum.knots_per_period)
+        values = gaussian.values(grid)
+        before = np.flatnonzero((values[:-1] < 0) != (values[1:] < 0))
+        left, right = grid.array[before], grid.array[before + 1]
+        at_left, at_right = values[before], values[before + 1]
+        for _ in range(4):
+            zeros = left + (right - left) * (at_left / (at_left - at_right))
+            found = gaussian.values(Points(zeros, grid.earliest, grid.latest))
+            is_left = (found < 0) == (at_left < 0)
+            left, at_left = np.where(is_left, zeros, left), np.where(is_left, found, at_left)
+            right, at_right = np.where(is_left, right, zeros), np.where(is_left, at_right, found)
+        return np.asarray(zeros)

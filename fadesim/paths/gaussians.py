@@ -1,0 +1,118 @@
+"""Independent unit Gaussian paths, for one block or for an endless stream."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from fadesim.paths import spline
+from fadesim.paths.synthesis import synthesise
+from fadesim.paths.times import Grid, Times, Values
+from fadesim.spectra import Spectrum
+
+_FEWEST_PERIODS = 32
+_SPARE_KNOTS = 32
+_FRAME_KNOTS = 2**15
+
+
+@dataclass(frozen=True)
+class Seed:
+    """A place in the tree of independent random streams."""
+
+    entropy: int
+    key: tuple[int, ...] = ()
+
+    def child(self, *key: int) -> "Seed":
+        return Seed(self.entropy, (*self.key, *key))
+
+    def generator(self) -> np.random.Generator:
+        sequence = np.random.SeedSequence(self.entropy, spawn_key=self.key)
+        return np.random.Generator(np.random.SFC64(sequence))
+
+
+class Gaussians(ABC):
+    """`count` paths with one spectrum. Nothing is drawn until a value is asked for."""
+
+    knots: int
+    """How many knots are synthesised at once."""
+    keeps_past: bool
+    """Whether times may be asked for in any order."""
+
+    def __init__(self, spectrum: Spectrum, count: int, seed: Seed) -> None:
+        self.spectrum, self.count, self.seed = spectrum, count, seed
+        self.start: complex | None = None
+        """Set before first use, it fixes the values of a pair at time 0."""
+
+    @abstractmethod
+    def window(self, first: int, last: int) -> tuple[Values, int]:
+        """Coefficients that hold the knots `first` to `last`, and the knot in their column 0."""
+
+    def values(self, times: Times, *, mean: float = 0.0, square: bool = False) -> Values:
+        """The sum of the paths, or of their squares, with `mean` added to the first."""
+        rate = float(self.spectrum.knots_per_period)
+        coefficients, first = self.window(
+            int(times.earliest * rate), int(times.latest * rate) + spline.TAPS
+        )
+        if isinstance(times, Grid) and times.step > 0 and first == 0:
+            phases = 1 / (times.step * rate)
+            if phases < times.size and math.isclose(phases, round(phases), rel_tol=1e-14):
+                return spline.on_grid(coefficients, round(phases), times.size, mean, square)
+        return spline.at_points(coefficients, first, times.array, rate, mean, square)
+
+
+class Periodic(Gaussians):
+    """Paths that repeat after about `duration`. They are stationary, so overrunning is no bias."""
+
+    keeps_past = True
+
+    def __init__(self, spectrum: Spectrum, count: int, seed: Seed, duration: float) -> None:
+        super().__init__(spectrum, count, seed)
+        periods = max(duration, _FEWEST_PERIODS)
+        self.knots = scipy.fft.next_fast_len(int(periods * spectrum.knots_per_period), real=True)
+        self._coefficients: Values | None = None
+
+    def window(self, first: int, last: int) -> tuple[Values, int]:
+        if self._coefficients is None:
+            generator = self.seed.generator()
+            self._coefficients = synthesise(
+                self.spectrum, self.knots, self.count, generator, self.start
+            )
+        if last >= self._coefficients.shape[1]:
+            repeats, rest = divmod(last + _SPARE_KNOTS, self.knots)
+            period = self._coefficients[:, : self.knots]
+            self._coefficients = np.concatenate([period] * repeats + [period[:, :rest]], axis=1)
+        return self._coefficients, 0
+
+
+class Endless(Gaussians):
+    """Paths that never repeat: independent frames, cross-faded at constant power."""
+
+    knots = _FRAME_KNOTS
+    keeps_past = False
+
+    def __init__(self, spectrum: Spectrum, count: int, seed: Seed) -> None:
+        super().__init__(spectrum, count, seed)
+        self._frames: dict[int, Values] = {}
+        self._hops = range(0)
+        self._coefficients = np.empty((count, 0), np.float32)
+
+    def window(self, first: int, last: int) -> tuple[Values, int]:
+        hop = self.knots // 2
+        hops = range(first // hop, last // hop + 1)
+        if hops[0] not in self._hops or hops[-1] not in self._hops:
+            frames = {index: self._frame(index) for index in range(hops.start, hops.stop + 1)}
+            angle = np.arange(hop, dtype=np.float32) * np.float32(np.pi / self.knots)
+            fall, rise = np.cos(angle), np.sin(angle)
+            faded = [frames[i][:, :hop] * fall + frames[i + 1][:, hop:] * rise for i in hops]
+            self._frames, self._hops = frames, hops
+            self._coefficients = np.concatenate(faded, axis=1)
+        return self._coefficients, self._hops.start * hop
+
+    def _frame(self, index: int) -> Values:
+        if index in self._frames:
+            return self._frames[index]
+        generator = self.seed.child(index).generator()
+        start = self.start if index == 0 else None
+        return synthesise(self.spectrum, self.knots, self.count, generator, start)

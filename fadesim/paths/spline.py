@@ -1,0 +1,104 @@
+"""Kernels that evaluate quintic B-splines. Position x uses coefficients ⌊x⌋ to ⌊x⌋ + 5."""
+
+import numpy as np
+
+from fadesim._compile import inlined, kernel
+from fadesim.paths.times import Doubles, Values
+
+TAPS = 6
+_TILE = 512
+Six = tuple[float, float, float, float, float, float]
+
+
+@inlined
+def weights(u: float) -> Six:
+    """The weights of the six coefficients at the fraction `u` of a knot interval."""
+    v = 1.0 - u
+    u2, v2 = u * u, v * v
+    return (
+        v2 * v2 * v * (1 / 120),
+        1 / 120 + v * (1 / 24 + v * (1 / 12 + v * (1 / 12 + v * (1 / 24 - v * (1 / 24))))),
+        11 / 20 + u2 * (-1 / 2 + u2 * (1 / 4 - u * (1 / 12))),
+        11 / 20 + v2 * (-1 / 2 + v2 * (1 / 4 - v * (1 / 12))),
+        1 / 120 + u * (1 / 24 + u * (1 / 12 + u * (1 / 12 + u * (1 / 24 - u * (1 / 24))))),
+        u2 * u2 * u * (1 / 120),
+    )
+
+
+@inlined
+def slope_weights(u: float) -> Six:
+    """The derivatives of `weights`."""
+    v = 1.0 - u
+    u2, v2 = u * u, v * v
+    return (
+        -v2 * v2 * (1 / 24),
+        -(1 / 24 + v * (1 / 6 + v * (1 / 4 + v * (1 / 6 - v * (5 / 24))))),
+        u * (-1.0 + u2 * (1.0 - u * (5 / 12))),
+        -v * (-1.0 + v2 * (1.0 - v * (5 / 12))),
+        1 / 24 + u * (1 / 6 + u * (1 / 4 + u * (1 / 6 - u * (5 / 24)))),
+        u2 * u2 * (1 / 24),
+    )
+
+
+@inlined
+def weighted(coefficients: Values, row: int, knot: int, w: Six) -> float:
+    # Unsigned indices spare Numba its test for counting from the end.
+    c, r, k, u = coefficients, np.uint64(row), np.uint64(knot), np.uint64
+    near = w[0] * c[r, k] + w[1] * c[r, k + u(1)] + w[2] * c[r, k + u(2)]
+    far = w[3] * c[r, k + u(3)] + w[4] * c[r, k + u(4)] + w[5] * c[r, k + u(5)]
+    return near + far  # type: ignore[no-any-return]
+
+
+@kernel
+def at_points(
+    coefficients: Values, first_knot: int, times: Doubles, rate: float, mean: float, square: bool
+) -> Values:
+    """At positions `times * rate`: the sum over rows, or that of their squares.
+
+    `mean` is added to the first row, and column 0 holds knot `first_knot`.
+    """
+    result = np.empty(times.size, np.float32)
+    for i in range(times.size):
+        position = times[i] * rate
+        knot = int(position)
+        w = weights(position - knot)
+        value = mean + weighted(coefficients, 0, knot - first_knot, w)
+        value = value * value if square else value
+        for row in range(1, coefficients.shape[0]):
+            term = weighted(coefficients, row, knot - first_knot, w)
+            value += term * term if square else term
+        result[i] = value
+    return result
+
+
+@kernel
+def on_grid(coefficients: Values, phases: int, size: int, mean: float, square: bool) -> Values:
+    """As `at_points` for the positions 0, 1/phases, 2/phases, ...
+
+    The points of one phase share their weights, so the loop over knots is vectorised.
+    """
+    knots = (size + phases - 1) // phases
+    result = np.empty((knots, phases), np.float32)
+    table = np.empty((phases, TAPS), np.float32)
+    for phase in range(phases):
+        for tap, weight in enumerate(weights(phase / phases)):
+            table[phase, tap] = weight
+    sums = np.empty(_TILE, np.float32)
+    for start in range(0, knots, _TILE):
+        count = min(_TILE, knots - start)
+        tile = result[start : start + count]
+        for phase in range(phases):
+            w0, w1, w2 = table[phase, 0], table[phase, 1], table[phase, 2]
+            w3, w4, w5 = table[phase, 3], table[phase, 4], table[phase, 5]
+            for j in range(count):
+                sums[j] = 0
+            for row in range(coefficients.shape[0]):
+                c = coefficients[row, start:]
+                shift = np.float32(mean if row == 0 else 0)
+                for j in range(count):
+                    term = shift + w0 * c[j] + w1 * c[j + 1] + w2 * c[j + 2]
+                    term += w3 * c[j + 3] + w4 * c[j + 4] + w5 * c[j + 5]
+                    sums[j] += term * term if square else term
+            for j in range(count):
+                tile[j, phase] = sums[j]
+    return result.ravel()[:size]

@@ -1,0 +1,80 @@
+"""The map g that carries a Rayleigh envelope U to a chi envelope X of real order ν > 1.
+
+g matches the two densities, each relative to its peak. With s = U² and z = X² / (ν − 1):
+(ν − 1)(z − 1 − ln z) = s − 1 − ln s.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fadesim.paths.times import Doubles
+
+RATIO, PACE, PACE_GROWTH, REACH = range(4)
+_SMALLEST_POWER = 1e-14
+_TOP_OCTAVE = 7
+
+
+class WarpTable(NamedTuple):
+    """Rows at values of s that are evenly spaced within each octave, so its bits give the row.
+
+    The columns are X/U, the pace g′ = dt/dτ, d(ln g′)/ds, and how far U may move in one step.
+    """
+
+    rows: Doubles
+    lowest: float
+    shift: int
+    """How many low bits of s lie within one row."""
+
+
+def matched_log(log_ratio: Doubles, factor: float) -> Doubles:
+    """The y with e^y − 1 − y = factor (e^x − 1 − x), on the same side of 0 as x = `log_ratio`."""
+    height = factor * (np.expm1(log_ratio) - log_ratio)
+    root = np.sqrt(2 * height)
+    # Both guesses lie outside the root of a convex function, so Newton's method cannot overshoot.
+    y = np.where(log_ratio > 0, np.log1p(height + root), -root - height)
+    for _ in range(12):
+        slope = np.expm1(y)
+        y -= np.divide(slope - y - height, slope, out=np.zeros_like(y), where=slope != 0)
+    return y
+
+
+def rayleigh_power(order: float, chi_power: float) -> float:
+    """The U² that g carries to X² = `chi_power`."""
+    log_z = np.log([max(chi_power, _SMALLEST_POWER) / (order - 1)])
+    return float(np.exp(matched_log(log_z, order - 1)[0]))
+
+
+def mean_pace(order: float) -> float:
+    """E[g′(U)], which is the ratio of the peak densities."""
+    excess = order - 1
+    log_peak = excess / 2 * (math.log(excess / 2) - 1) + math.log(2) / 2 - math.lgamma(order / 2)
+    return math.exp(-0.5 - log_peak)
+
+
+@lru_cache(maxsize=16)
+def warp_table(order: float) -> WarpTable:
+    excess = order - 1
+    # Near ν = 1 the map bends within about √(ν − 1) of s = 1.
+    bits = min(max(math.ceil(math.log2(64 / math.sqrt(excess))), 7), 15)
+    bottom = math.floor(math.log2(max(rayleigh_power(order, 0), _SMALLEST_POWER)))
+    octaves = 2.0 ** np.arange(bottom, _TOP_OCTAVE)
+    s = np.outer(octaves, 1 + np.arange(2**bits) / 2**bits).ravel()
+    u = np.sqrt(s)
+    log_z = matched_log(np.log(s), 1 / excess)
+    log_x = np.maximum(log_z + math.log(excess), math.log(_SMALLEST_POWER)) / 2
+    peak = s == 1
+    log_x_per_log_u = np.where(peak, math.sqrt(excess), s - 1) / (
+        excess * np.where(peak, 1, np.expm1(log_z))
+    )
+    ratio = np.exp(log_x) / u
+    pace = ratio * log_x_per_log_u
+    growth = np.gradient(np.log(pace), s)
+    reach = np.minimum(0.4 * u, 0.3 / np.maximum(np.abs(2 * u * growth), 1e-9))
+    # A step that starts where the map is gentle must not leap over where it is steep.
+    from_below = np.minimum.accumulate(reach - u / 2) + u / 2
+    from_above = np.minimum.accumulate((reach + u / 2)[::-1])[::-1] - u / 2
+    reach = np.minimum(from_below, from_above)
+    return WarpTable(np.column_stack([ratio, pace, growth, reach]), float(s[0]), 52 - bits)
