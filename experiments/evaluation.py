@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import analytic
 from experiments.catalogue import MODELS
 from experiments.config import ranges, scalars, schema
-from experiments.config.channels import build_case, refused, warn_of_idle_keys
+from experiments.config.channels import build_case, compute, warn_of_idle_keys
 from experiments.config.errors import Problem, located, within
 from experiments.config.formulas import check_known
 from experiments.config.limits import MAX_LEVELS
@@ -66,18 +65,12 @@ def _read_case(
 
 
 def _tabulate(case: Case, formula_name: str, levels: list[float]) -> pd.DataFrame:
-    model = MODELS[case.model]
-    formula = model.formulas[formula_name]
-    parameters: Mapping[str, Any] = case.parameters
-    law = model.law(**parameters)
+    formula = MODELS[case.model].formulas[formula_name]
     rho = 10 ** ((np.array(levels) - case.rms_db) / 20)
     functions = {"pdf": formula.pdf} | {
         statistic: formula.statistics.get(statistic) for statistic in ("cdf", "lcr", "afd")
     }
-    try:
-        columns = {key: give(rho, law) if give else np.nan for key, give in functions.items()}
-    except analytic.ParameterError as error:
-        raise refused(error) from None
+    columns = {key: compute(each, case, rho) if each else np.nan for key, each in functions.items()}
     table = pd.DataFrame({"level_db": levels, **columns})
     if case.doppler_hz is not None:
         table["lcr"] *= case.doppler_hz

@@ -23,4 +23,7 @@ def parse_levels(text: str) -> object:
     """The value of `--levels-db`: `-20,-10,0`, or a list or range as a config writes it."""
     if text.lstrip().startswith(("[", "{")):
         return parse_option(text, "--levels-db").data()
+    if ":" in text:
+        rule = "write a range as '{start: -30, stop: 10, step: 1}'"
+        raise located("--levels-db", (), f"{rule}, got {printable(text)}")
     return text.split(",")

@@ -4,7 +4,12 @@ from dataclasses import replace
 
 from experiments.config.channels import build_case, warn_of_idle_keys
 from experiments.config.errors import Problem
-from experiments.config.formulas import check_expectations, check_known, formulas_of
+from experiments.config.formulas import (
+    check_computable,
+    check_expectations,
+    check_known,
+    formulas_of,
+)
 from experiments.config.schema import Config
 from experiments.config.variants import Layers, Variant
 from experiments.experiment import Case
@@ -33,11 +38,13 @@ def _case(number: int, variant: Variant, config: Config, varied_keys: list[str])
         rule = "cannot be checked, since this case has simulate: false"
         raise Problem(rule, (*variant.entry_path, "expect"))
     simulate = config.simulate if entry.simulate is None else entry.simulate
+    formulas = formulas_of(variant, config)
     try:
         case = build_case(variant.channel, config.levels_db, config.level_axis, simulate=simulate)
+        if not simulate:
+            check_computable(case, formulas)
     except Problem as problem:
         raise _placed(problem, number, variant, config) from None
-    formulas = formulas_of(variant, config)
     values = {**case.parameters, **variant.channel}
     expect = config.expect | entry.expect if simulate else {}
     return replace(

@@ -13,6 +13,7 @@ from scipy.constants import speed_of_light
 import analytic
 import fadesim
 from experiments.catalogue import MODELS, Model
+from experiments.catalogue.entries import Function, Levels
 from experiments.config import scalars
 from experiments.config.errors import Problem, broken, did_you_mean, shown
 from experiments.config.limits import HIGHEST_LEVEL_DB, LOWEST_LEVEL_DB
@@ -64,14 +65,14 @@ def build_case(
         law = model.law(**parameters)
         process = model.process(**parameters) if simulate else None
     except (fadesim.ParameterError, analytic.ParameterError) as error:
-        raise refused(error) from None
+        raise _refused(error) from None
     rms_db = _rms_db(channel, axis, law.rms)
     _check_span(levels_db, rms_db)
     if process is not None:
         try:
             process.check_levels(np.array(levels_db) - rms_db)
         except fadesim.ParameterError as error:
-            raise Problem(refused(error).rule, ("levels_db",)) from None
+            raise Problem(_refused(error).rule, ("levels_db",)) from None
     return Case(
         number=1,
         model=model.name,
@@ -82,19 +83,31 @@ def build_case(
     )
 
 
+def compute(function: Function, case: Case, rho: Levels) -> Levels:
+    """One statistic of a formula, which may refuse parameters that its law allows."""
+    parameters: Mapping[str, Any] = case.parameters
+    try:
+        return function(rho, MODELS[case.model].law(**parameters))
+    except analytic.ParameterError as error:
+        raise _refused(error) from None
+    except OverflowError:
+        rule = f"the formulas of {case.model} overflow at these parameters"
+        raise Problem(rule, ("model",)) from None
+
+
 def warn_of_idle_keys(keys: Collection[str], axis: LevelAxis) -> None:
     for key, needed in _AXIS_KEYS.items():
         if key in keys and axis != needed:
             _log.warning("%s changes nothing unless the level axis is %s", key, needed)
 
 
-def refused(error: fadesim.ParameterError | analytic.ParameterError) -> Problem:
+def _refused(error: fadesim.ParameterError | analytic.ParameterError) -> Problem:
     """The error of a law or of a process, which is only built once its law has been."""
     rule = error.rule
     if isinstance(error, fadesim.ParameterError):
         rule = f"to be simulated, must be {rule}"
     if error.value is None:
-        return Problem(f"{error.name} {rule}", (error.name,))
+        return Problem(f"{error.name} {rule}" if rule.startswith("or ") else rule, (error.name,))
     choices = rule.partition("one of ")[2]
     hint = did_you_mean(str(error.value), choices.split(", ")) if choices else ""
     return Problem(f"{rule}, got {shown(error.value)}{hint and f'.{hint}'}", (error.name,))

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from experiments.catalogue import MODELS
+from experiments.config.channels import compute
 from experiments.config.errors import KeyPath, Problem, unknown
 from experiments.config.schema import Config, Expectation
 from experiments.config.variants import Variant
@@ -32,6 +35,13 @@ def formulas_of(variant: Variant, config: Config) -> tuple[str, ...]:
     if not names:
         raise Problem(f"holds no formula for {model}; add exact", ("formulas",))
     return names
+
+
+def check_computable(case: Case, names: Sequence[str]) -> None:
+    """Try each formula at the rms, for a case whose parameters no process has vetted."""
+    for name in names:
+        for function in MODELS[case.model].formulas[name].statistics.values():
+            compute(function, case, np.ones(1))
 
 
 def check_expectations(

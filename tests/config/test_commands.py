@@ -64,6 +64,8 @@ def test_eval_leaves_empty_what_a_formula_does_not_give():
         ("eval f_composite m=1 ms=1", "ms: must be greater than 1, got 1"),
         ("eval rayleigh doppler_hz=0", "doppler_hz: must be greater than 0"),
         ("eval rayleigh --levels-db=0,x", "levels_db.2: must be a number, got x"),
+        ("eval rayleigh --levels-db=-30:1:10", "write a range as"),
+        ("eval rice", "k or k_db must be given"),
         ("eval rayleigh --levels-db=100", "+60 dB"),
         ("eval rayleigh --formula yoo2020", "a formula for f_composite"),
         ("list ricee", "Did you mean 'rice'?"),

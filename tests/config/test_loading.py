@@ -141,10 +141,15 @@ def test_a_key_for_another_axis_is_warned_of(caplog):
 
 
 def test_theory_allows_what_cannot_be_simulated(refusal):
+    assert "channel.m: to be simulated, must be" in refusal("channel: {model: nakagami, m: 5000}")
+    (case,) = load("my.yaml", ["simulate=false"]).cases
+    assert case.parameters["m"] == 5000
+
+
+def test_correlated_slopes_have_neither_a_process_nor_an_exact_formula(refusal):
     text = "channel: {model: kappa_mu_shadowed, kappa: 1, mu: 2, m: 1, slope_correlation: 0.3}"
     assert "line 1: channel.slope_correlation: to be simulated, must be 0" in refusal(text)
-    (case,) = load("my.yaml", ["simulate=false"]).cases
-    assert case.parameters["slope_correlation"] == 0.3
+    assert "line 1: channel.slope_correlation: must be 0 for" in refusal(text, "simulate=false")
 
 
 def test_the_examples_in_the_reference_load(write):

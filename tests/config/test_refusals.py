@@ -86,6 +86,7 @@ def test_a_wrong_line(refusal, line, key, words):
             "formulas: slow_shadowing\nexpect: {slow_shadowing: {cdf: agrees}}",
             "line 3: expect.slow_shadowing.cdf: slow_shadowing gives only lcr, afd",
         ),
+        ("channel: {model: kappa_mu, kappa: 1, mu: 0.6}\nlevels_db: -119", "line 2: levels_db: to"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
     ],
 )
