@@ -1,5 +1,11 @@
 """A run's formulas, looked up in the catalogue."""
 
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytic import Law
 from experiments.catalogue import MODELS, Formula
 from experiments.experiment import Case, Experiment
 
@@ -13,3 +19,17 @@ def formulas_used(experiment: Experiment) -> list[Formula]:
     """The catalogue's entries for the formulas of a run, each once."""
     found = (find_formula(case, name) for case in experiment.cases for name in case.formulas)
     return list({(each.name, each.summary): each for each in found if each}.values())
+
+
+def law_of(case: Case, **changes: float) -> Law:
+    parameters: dict[str, Any] = {**case.parameters, **changes}
+    return MODELS[case.model].law(**parameters)
+
+
+def claimed_levels(case: Case, name: str, levels_db: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The levels at which a formula claims to hold."""
+    formula = find_formula(case, name)
+    if formula is None or formula.holds is None:
+        return np.ones(levels_db.size, dtype=bool)
+    rho = 10 ** ((levels_db - case.rms_db) / 20)
+    return np.broadcast_to(formula.holds(rho, law_of(case)), rho.shape)

@@ -12,7 +12,7 @@ from experiments.output.labels import LEVEL_LABELS, run_title
 from experiments.output.pages import drawn_cases
 from experiments.output.sweeps import MOST_MAPS, find_sweeps
 from experiments.output.templating import write_page
-from experiments.output.validity import THRESHOLDS, compute_validity
+from experiments.output.validity import THRESHOLDS, compute_validities
 from experiments.output.validity_tables import validity_rows, write_validity_csv
 from experiments.result import Result
 
@@ -20,12 +20,12 @@ from experiments.result import Result
 def write_report(result: Result) -> Path:
     """Write `figures/`, `report.html` and, if f is swept, `validity.csv`; return the report."""
     experiment = result.experiment
-    sweeps = find_sweeps(experiment)
-    validities = [compute_validity(sweep, experiment.levels_db) for sweep in sweeps[:MOST_MAPS]]
+    validities = compute_validities(find_sweeps(experiment), experiment.levels_db)
+    mapped = validities[:MOST_MAPS]
     with _garbage_collection_paused():
         from experiments.output.drawing.files import write_figures
 
-        write_figures(result, validities, result.folder / gallery.FIGURES_FOLDER)
+        write_figures(result, mapped, result.folder / gallery.FIGURES_FOLDER)
     write_validity_csv(validities, result.folder / "validity.csv")
     write_page(
         "report.html",
@@ -41,9 +41,9 @@ def write_report(result: Result) -> Path:
         formulas=formulas_used(experiment),
         pictures=gallery.curve_pictures(result),
         drawn=len(drawn_cases(result)),
-        maps=zip(gallery.map_pictures(result), map(validity_rows, validities), strict=True),
-        sweeps=len(sweeps),
-        mapped=len(validities),
+        maps=zip(gallery.map_pictures(result), map(validity_rows, mapped), strict=True),
+        sweeps=len(validities),
+        mapped=len(mapped),
         thresholds=THRESHOLDS,
         level_label=LEVEL_LABELS[experiment.level_axis],
         config=_config_text(result),

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic import Law
-from experiments.catalogue import MODELS, Formula
+from experiments.catalogue import Formula
 from experiments.experiment import Case, Experiment, Value
-from experiments.output.formulas import find_formula
+from experiments.output.formulas import find_formula, law_of
 from experiments.output.labels import distinguishing
 
 MOST_MAPS = 8
@@ -41,18 +40,14 @@ class Sweep:
         return (low if low < high else high / _LONE_F_SPAN), high
 
     def exact_lcr(self, rho: NDArray[np.float64], f: float) -> NDArray[np.float64]:
-        return self._law(f).lcr(rho)
+        return law_of(self.cases[0], doppler_ratio=float(f)).lcr(rho)
 
     def formula_lcr(self, rho: NDArray[np.float64], f: float) -> NDArray[np.float64]:
-        return self.formula.statistics["lcr"](rho, self._law(f))
-
-    def _law(self, f: float) -> Law:
-        case = self.cases[0]
-        return MODELS[case.model].law(**{**case.parameters, _F: float(f)})
+        return self.formula.statistics["lcr"](rho, law_of(self.cases[0], doppler_ratio=float(f)))
 
 
 def find_sweeps(experiment: Experiment) -> list[Sweep]:
-    """Every sweep of f. Only the first `MOST_MAPS` are mapped."""
+    """Every sweep of f. Only the first `MOST_MAPS` are drawn."""
     groups: dict[object, list[Case]] = {}
     for case in experiment.cases:
         if _F in distinguishing(case):

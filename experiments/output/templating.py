@@ -30,6 +30,7 @@ def _environment() -> Environment:
         percent=text.percent_text,
         settings=labels.settings_text,
         spans=text.spans_text,
+        telling_curve=verdicts.telling_curve,
         value=text.value_text,
         worst_place=verdicts.worst_place,
         worst_ratio=verdicts.worst_ratio,

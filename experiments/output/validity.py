@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -56,25 +58,44 @@ class Validity:
     """For each level of the experiment, one per threshold."""
 
 
-def compute_validity(sweep: Sweep, levels_db: Sequence[float]) -> Validity:
+def compute_validities(sweeps: Sequence[Sweep], levels_db: Sequence[float]) -> list[Validity]:
+    """The exact LCR is the costly part, so sweeps of the same cases share it."""
+    map_levels = _map_levels(levels_db)
+    validities = []
+    for _, group in groupby(sweeps, key=lambda sweep: sweep.cases):
+        alike = list(group)
+        nodes = _nodes(*alike[0].f_range)
+        rho = 10 ** ((map_levels - alike[0].cases[0].rms_db) / 20)
+        exact = np.array([alike[0].exact_lcr(rho, f) for f in nodes])
+        for sweep in alike:
+            log_ratio = _log_ratio(_at_nodes(partial(sweep.formula_lcr, rho), nodes), exact)
+            validities.append(_interpolate(sweep, log_ratio, map_levels, levels_db))
+    return validities
+
+
+def _nodes(low: float, high: float) -> Array:
+    count = math.ceil(_NODES_PER_DECADE * (math.log10(high) - math.log10(low))) + 1
+    return np.geomspace(low, high, max(_FEWEST_NODES, count))
+
+
+def _log_ratio(approximate: Array, exact: Array) -> Array:
+    with np.errstate(all="ignore"):
+        log_ratio = np.log(np.maximum(approximate, 0)) - np.log(exact)
+    return np.where(exact > 0, np.clip(log_ratio, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO), np.nan)
+
+
+def _interpolate(
+    sweep: Sweep, log_ratio: Array, map_levels: Array, levels_db: Sequence[float]
+) -> Validity:
     # Imported here because it is slow to load, and most runs sweep no f.
     from scipy.interpolate import CubicSpline
 
     low, high = sweep.f_range
-    count = max(_FEWEST_NODES, math.ceil(_NODES_PER_DECADE * math.log10(high / low)) + 1)
-    nodes = np.geomspace(low, high, count)
-    map_levels = _map_levels(levels_db)
-    rho = 10 ** ((map_levels - sweep.cases[0].rms_db) / 20)
-    exact = np.array([sweep.exact_lcr(rho, f) for f in nodes])
-    approximate = _at_nodes(lambda f: sweep.formula_lcr(rho, f), nodes)
-    with np.errstate(all="ignore"):
-        log_ratio = np.log(np.maximum(approximate, 0)) - np.log(exact)
-    log_ratio = np.clip(log_ratio, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
-
+    nodes = _nodes(low, high)
     f = np.geomspace(low, high, _MAP_COLUMNS)
     error = np.full((map_levels.size, f.size), np.nan)
     splines: dict[float, CubicSpline] = {}
-    for row in np.flatnonzero(np.all((exact > 0) & ~np.isnan(log_ratio), axis=0)):
+    for row in np.flatnonzero(~np.isnan(log_ratio).any(axis=0)):
         spline = CubicSpline(np.log(nodes), log_ratio[:, row])
         error[row] = np.expm1(np.minimum(spline(np.log(f)), _LARGEST_LOG_RATIO))
         splines[map_levels[row]] = spline

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from experiments.catalogue import MODELS
 from experiments.experiment import Plot
 from experiments.output.drawing.curves import draw_page
-from experiments.output.drawing.style import paper_style
+from experiments.output.drawing.style import UPPER_BOUND, paper_style
 from experiments.output.pages import MOST_CASES, drawn_cases, plan_pages
 
 
@@ -96,6 +99,21 @@ def test_a_formula_that_ignores_the_swept_key_is_one_line(make_result):
     assert sum(line.is_dashed() for line in main.lines) == 1
 
 
+def test_ratios_outside_the_claimed_range_do_not_set_the_scale(make_result, monkeypatch):
+    result = make_result([{"doppler_ratio": 0.1}], ["frozen"])
+    result.table["verdict"] = "inconclusive"
+    assert drawn(result).axes[1].get_ylim()[0] < 0.31
+    toy = MODELS["toy"]
+    asymptote = replace(toy.formulas["frozen"], holds=lambda rho, law: rho > 1)
+    monkeypatch.setitem(MODELS, "toy", replace(toy, published=(asymptote,)))
+    assert drawn(result).axes[1].get_ylim()[0] > 0.9
+
+
+def test_a_narrow_law_among_many_levels_keeps_its_markers(make_result):
+    result = make_result([{"m": 20}], levels_db=tuple(np.linspace(-60, 2, 621)))
+    assert sum(len(line.get_xdata()) for line in data_lines(drawn(result).axes[0], "o")) > 15
+
+
 def test_theory_alone_has_no_ratio_panel(make_result):
     figure = drawn(make_result([{"simulate": False}]))
     assert len(figure.axes) == 1
@@ -105,7 +123,7 @@ def test_theory_alone_has_no_ratio_panel(make_result):
 def test_a_level_with_no_crossings_shows_its_upper_bound(make_result):
     result = make_result(levels_db=(20.0, 30.0))
     main = drawn(result).axes[0]
-    (arrows,) = data_lines(main, r"$\downarrow$")
+    (arrows,) = data_lines(main, UPPER_BOUND)
     bound = result.table["ci_high"][0]
     assert list(arrows.get_ydata()) == [bound, bound]
     assert main.get_ylim()[0] < bound < main.get_ylim()[1]

@@ -84,7 +84,7 @@ def test_the_report_needs_no_other_file(page, sweep, tmp_path):
 def test_the_verdicts_come_first(page, sweep):
     page.goto(sweep.report.as_uri())
     card = page.locator(".overview li", has_text="frozen")
-    assert "disagrees in 1 of 3 cases worst ratio 0.302: LCR at −30 dB, m=1 f=0.1" in " ".join(
+    assert "disagrees in 1 of 3 cases Worst ratio 0.302: LCR at −30 dB, m=1 f=0.1" in " ".join(
         card.inner_text().split()
     )
     assert card.bounding_box()["y"] < 300

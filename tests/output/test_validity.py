@@ -5,8 +5,10 @@ import math
 import pandas as pd
 import pytest
 
+from experiments.output.drawing.style import paper_style
+from experiments.output.drawing.validity_map import draw_map
 from experiments.output.sweeps import find_sweeps
-from experiments.output.validity import compute_validity
+from experiments.output.validity import compute_validities
 from experiments.output.validity_tables import validity_rows, write_validity_csv
 
 
@@ -15,8 +17,8 @@ def validity_of(make_result):
     def compute(formula, ratios, level_db, **case):
         cases = [{"doppler_ratio": f, **case} for f in ratios]
         experiment = make_result(cases, ["exact", formula], levels_db=(level_db,)).experiment
-        (sweep,) = find_sweeps(experiment)
-        return compute_validity(sweep, experiment.levels_db)
+        (validity,) = compute_validities(find_sweeps(experiment), experiment.levels_db)
+        return validity
 
     return compute
 
@@ -74,3 +76,16 @@ def test_the_csv_has_a_row_for_each_threshold_and_goes_with_the_sweep(validity_o
     )
     write_validity_csv([], path)
     assert not path.exists()
+
+
+def test_the_map_shades_the_error_and_marks_each_simulated_verdict(make_result):
+    cases = [{"doppler_ratio": f} for f in (0, 0.001, 1)]
+    result = make_result(cases, ["frozen"], levels_db=(-20.0, 0.0))
+    (validity,) = compute_validities(find_sweeps(result.experiment), (-20.0, 0.0))
+    with paper_style():
+        axes = draw_map(result, validity).axes[0]
+    points = {line.get_marker(): line.get_xydata().tolist() for line in axes.lines}
+    assert points["o"] == [[0.001, -20], [0.001, 0]]
+    assert points["x"] == [[1, -20], [1, 0]]
+    f, level_db = axes.collections[1].get_paths()[0].vertices.T
+    assert f == pytest.approx(10 ** (level_db / 20) * math.sqrt(0.99**-2 - 1), rel=5e-3)

@@ -17,11 +17,12 @@ from matplotlib.legend import Legend
 from experiments.output.drawing.lettering import Label
 
 WIDTH = 3.5
-_LEFT = 0.58
+_LEFT = 0.55
 _RIGHT = 0.1
 _BOTTOM = 0.35
 _BASELINE = 0.07
-_GAP = 0.07
+_GAP = 0.2
+_LEGEND_GAP = 0.07
 _MARGIN = 0.04
 _DPI = 300
 _MOST_COLUMNS = 4
@@ -49,6 +50,7 @@ def stacked_panels(
     for height in reversed(heights):
         boxes.append((top, height))
         top += height + _GAP
+    top += _LEGEND_GAP - _GAP
     for entries in reversed([entries for entries in legends if entries]):
         legend = _add_legend(figure, entries)
         extent = legend.get_window_extent()
@@ -67,12 +69,18 @@ def stacked_panels(
     return figure, panels
 
 
-def label_left(axes: Axes, label: str, size: float | None = None) -> None:
+def label_left(axes: Axes, label: str) -> None:
     """Set the y label at the figure's edge, so that those of a stack line up."""
     box = axes.get_position()
     middle = (box.y0 + box.y1) / 2
-    text = axes.figure.text(_MARGIN / WIDTH, middle, label, ha="center", va="top", size=size)
-    text.set(rotation=90, rotation_mode="anchor", linespacing=1.0)
+    text = axes.figure.text(_MARGIN / WIDTH, middle, label, ha="center", va="top")
+    text.set(rotation=90, rotation_mode="anchor")
+
+
+def label_top(axes: Axes, label: Label) -> None:
+    box = axes.get_position()
+    height = axes.figure.bbox.height / _DPI
+    label.apply_to(axes.figure.text(box.x0, box.y1 + _MARGIN / height, "", size=8))
 
 
 def label_bottom(axes: Axes, label: Label) -> None:

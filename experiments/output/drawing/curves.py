@@ -14,7 +14,13 @@ from numpy.typing import NDArray
 
 from experiments.experiment import Case, Experiment
 from experiments.output.drawing import limits, style, ticks
-from experiments.output.drawing.canvas import Entry, label_bottom, label_left, stacked_panels
+from experiments.output.drawing.canvas import (
+    Entry,
+    label_bottom,
+    label_left,
+    label_top,
+    stacked_panels,
+)
 from experiments.output.drawing.lettering import Label, case_label, literal
 from experiments.output.drawing.series import Array, Mask, Series, drawable, page_series
 from experiments.output.labels import LEVEL_LABELS, statistic_label
@@ -25,7 +31,7 @@ from experiments.result import Result
 Indices = NDArray[np.intp]
 
 _MAIN_HEIGHT = 2.25
-_RATIO_HEIGHT = 0.72
+_RATIO_HEIGHT = 0.68
 _BAND = "#d9d9d9"
 _MARKERS_PER_CURVE = 45
 _MARKERS_PER_PANEL = 90
@@ -65,8 +71,13 @@ class _Look:
         first = self.index * stride // self.among if stride > self.among else self.index % stride
         return np.asarray(np.arange(levels_db.size) % stride == first)
 
-    def shown(self, levels_db: Array) -> Mask:
-        return self.thinned(levels_db, min(_MARKERS_PER_CURVE, _MARKERS_PER_PANEL // self.among))
+    def shown(self, series: Series) -> Mask:
+        """The levels that get a marker, spread over those at which something was seen."""
+        seen = series.simulated > 0
+        most = min(_MARKERS_PER_CURVE, _MARKERS_PER_PANEL // self.among)
+        shown = np.zeros_like(seen)
+        shown[seen] = self.thinned(series.levels_db[seen], most)
+        return shown
 
 
 def draw_page(result: Result, page: Page) -> Figure:
@@ -160,16 +171,18 @@ def _draw_theory(
 
 
 def _draw_simulation(axes: Axes, series: Series, look: _Look) -> None:
-    shown = look.shown(series.levels_db)
+    shown = look.shown(series)
     interval = series.ci_low, series.ci_high
     _draw_points(axes, series.levels_db, series.simulated, interval, shown, series.reliable, look)
-    bounded = np.flatnonzero(shown & (series.simulated == 0) & (series.ci_high > 0))
+    bounded = np.flatnonzero((series.simulated == 0) & (series.ci_high > 0))
     if bounded.size:
         # A long row of equal bounds says no more than the one nearest the data.
         seen = np.flatnonzero(series.simulated > 0)
-        nearest = _neighbours(bounded, seen) if seen.size else bounded
-        x, y = series.levels_db[nearest], series.ci_high[nearest]
-        axes.add_line(Line2D(x, y, ls="none", marker=r"$\downarrow$", ms=5, mew=0, c=look.colour))
+        spread = bounded[look.thinned(series.levels_db[bounded], _TAGS_PER_CURVE)]
+        chosen = _neighbours(bounded, seen) if seen.size else spread
+        x, y = series.levels_db[chosen], series.ci_high[chosen]
+        arrows = Line2D(x, y, ls="none", marker=style.UPPER_BOUND, ms=12, mfc="none", c=look.colour)
+        axes.add_line(arrows)
 
 
 def _neighbours(candidates: Indices, seen: Indices) -> Indices:
@@ -182,7 +195,8 @@ def _frame_ratios(axes: Axes, series: Sequence[Series], tolerance: float) -> Non
     scale(axes, "y", y_limits, most=5)
     axes.axhspan(max(1 - tolerance, y_limits[0]), 1 + tolerance, color=_BAND, lw=0, zorder=0.4)
     axes.axhline(1, color="#707070", linewidth=0.5, zorder=1)
-    label_left(axes, literal(series[0].formula, 18).text + "\n/ simulation", size=7.5)
+    label_left(axes, "Ratio")
+    label_top(axes, literal(f"{series[0].formula} / simulation", most_lines=1))
 
 
 def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
@@ -192,13 +206,12 @@ def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
     with np.errstate(all="ignore"):
         fits = np.log(high / low) < math.log(top / bottom)
     firm = series.disagrees | (series.reliable & series.claimed & fits)
-    shown = look.shown(levels)
+    shown = look.shown(series)
     if series.disagrees.any():
         with np.errstate(all="ignore"):
             distance = np.abs(np.log(np.maximum(ratio, 0)))
         shown[np.argmax(np.where(series.disagrees, distance, -1))] = True
-    if not shown.all():
-        # The levels that have no marker are still on show, as a line.
+        # A line, so that the levels that have no marker show their disagreement too.
         line = _line(levels, np.where(firm, drawable(ratio), np.nan), look.colour, ())
         line.set_linewidth(0.5)
         axes.add_line(line)
@@ -206,8 +219,9 @@ def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
     for beyond, edge, caret in ((ratio < bottom, bottom, CARETDOWN), (ratio > top, top, CARETUP)):
         x = levels[shown & series.disagrees & beyond]
         if x.size:
-            y = np.full(x.size, edge)
-            axes.add_line(Line2D(x, y, ls="none", marker=caret, ms=3.5, mew=0, c=look.colour))
+            carets = Line2D(x, np.full(x.size, edge), ls="none", ms=3.5, mew=0, c=look.colour)
+            carets.set(marker=caret)
+            axes.add_line(carets)
 
 
 def _draw_points(

@@ -36,10 +36,10 @@ class Label(NamedTuple):
         artist.set_parse_math(self.is_math)
 
 
-def literal(text: str, line_length: int = _LINE_LENGTH) -> Label:
+def literal(text: str, most_lines: int = _MOST_LINES) -> Label:
     """`text` as it stands, wrapped, with a box for each character that no font has."""
     drawable = "".join(char if _has_glyph(char) else "□" for char in one_line(text))
-    return Label(textwrap.fill(drawable, line_length, max_lines=_MOST_LINES, placeholder="…"))
+    return Label(textwrap.fill(drawable, _LINE_LENGTH, max_lines=most_lines, placeholder="…"))
 
 
 def case_label(case: Case) -> Label:

@@ -82,16 +82,17 @@ def _theory_values(series: Sequence[Series], statistic: Statistic) -> Array:
     )
     if not core.size:
         return core
-    values = np.concatenate([core, _near(core, series)])
+    values: Array = np.concatenate([core, _near(core, series)])
     if statistic == "afd":
-        return np.minimum(values, values.min() * _THEORY_ONLY_SPAN)
-    return np.maximum(values, values.max() / _THEORY_ONLY_SPAN)
+        return values.clip(max=values.min() * _THEORY_ONLY_SPAN)
+    return values.clip(min=values.max() / _THEORY_ONLY_SPAN)
 
 
 def _near(core: Array, series: Sequence[Series]) -> Array:
     """The predictions, among those claimed to hold, that are within reach of `core`."""
     theory = _gather(each.predicted[each.claimed] for each in series)
-    return theory[(core.min() / _THEORY_REACH <= theory) & (theory <= core.max() * _THEORY_REACH)]
+    low, high = float(core.min()) / _THEORY_REACH, float(core.max()) * _THEORY_REACH
+    return theory[(low <= theory) & (theory <= high)]
 
 
 def _gather(arrays: Iterable[Array]) -> Array:

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from experiments.experiment import Case
+from experiments.output.formulas import claimed_levels
 from experiments.output.pages import Page
 
 Array = NDArray[np.float64]
@@ -68,7 +69,7 @@ def _of(case: Case, rows: pd.DataFrame) -> list[Series]:
     )
     levels = numbers.pop("level_db")
     # A row has one note, so another formula's row may be the only one to tell of scarce data.
-    scarce = np.isin(levels, levels[np.char.startswith(notes, "too few")])
+    scarce = np.isin(levels, levels[np.char.find(notes, "too few") >= 0])
     narrow = numbers["ci_high"] / _WIDEST_INTERVAL < numbers["ci_low"]
     reliable = (numbers["simulated"] > 0) & narrow & ~scarce
     return [
@@ -77,7 +78,7 @@ def _of(case: Case, rows: pd.DataFrame) -> list[Series]:
             formula=formula,
             levels_db=levels[own],
             disagrees=verdicts[own] == "disagrees",
-            claimed=np.char.find(notes[own], "claimed range") < 0,
+            claimed=claimed_levels(case, formula, levels[own]),
             reliable=reliable[own],
             **{column: values[own] for column, values in numbers.items()},
         )

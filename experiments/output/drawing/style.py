@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.font_manager import fontManager
+from matplotlib.path import Path
 
 _BUNDLED_FONTS = ("STIXGeneral", "DejaVu Sans")
 # Matplotlib ships no Chinese, Japanese or Korean letters; Linux, macOS and Windows have these.
@@ -17,10 +18,14 @@ _SYSTEM_FONTS = (
 INK = "#1a1a1a"
 FAINT = 0.3
 
-# Okabe and Ito's colour-blind-safe palette, without the entries that vanish in grey.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#1a1a1a", "#b5508a", "#b87d00")
+# After Okabe and Ito's colour-blind-safe palette, darkened for grey. Ink is for shared lines.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#4b2a85", "#b5508a", "#b87d00")
 # Each marker with the size, in points, that gives it the same weight as the others.
 MARKERS = (("o", 3.3), ("s", 3.0), ("^", 3.6), ("D", 2.7), ("v", 3.6), ("P", 3.8))
+UPPER_BOUND = Path(
+    [(-0.5, 0), (0.5, 0), (0, 0), (0, -2), (-0.5, -1.2), (0, -2), (0.5, -1.2)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
 DASHES: tuple[tuple[float, ...], ...] = (
     (),
     (4.5, 2),
@@ -61,4 +66,6 @@ def paper_style() -> AbstractContextManager[None]:
     settings: dict[Any, Any] = {
         key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _SESSION_KEYS
     }
-    return mpl.rc_context(settings | _SETTINGS | {"font.family": list(fonts())})
+    settings |= _SETTINGS
+    settings["font.family"] = list(fonts())
+    return mpl.rc_context(settings)

@@ -39,7 +39,7 @@ def linear_axis(
 def log_axis(axes: Axes, direction: Direction, limits: Limits, most: int) -> None:
     (axes.set_xscale if direction == "x" else axes.set_yscale)("log")
     first, last = math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1]))
-    decades = 10.0 ** np.arange(max(first, -307), min(last, 307) + 1)
+    decades = np.array([10.0**power for power in range(max(first, -307), min(last, 307) + 1)])
     ticks = _log_ticks(decades, limits, most)
     _frame(axes, direction, limits, ticks)
     # Mathtext is slow to start, so powers of ten are kept for numbers that need them.

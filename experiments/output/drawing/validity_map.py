@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
 
 from experiments.experiment import Verdict
 from experiments.output.drawing import ticks
@@ -28,6 +29,7 @@ _FILLS = (
     "#ffffff",
     *("#fcebdc", "#f8d3b3", "#f1b483", "#e18e4f"),
 )
+_UNDEFINED = "#bdbdbd"
 _CONTOUR_DASHES = ("solid", "dashed", "dotted")
 _POINTS: dict[Verdict, tuple[str, float, str]] = {
     "agrees": ("o", 3.0, "white"),
@@ -39,11 +41,13 @@ _POINTS: dict[Verdict, tuple[str, float, str]] = {
 def draw_map(result: Result, validity: Validity) -> Figure:
     points = _simulated_points(result, validity)
     contours = [
-        Entry(Line2D([], [], color=INK, lw=0.8, linestyle=dashes), Label(f"±{threshold:.0%}"))
+        Entry(Line2D([], [], color=INK, lw=0.8, ls=dashes), Label(f"±{threshold:.0%}"))
         for threshold, dashes in zip(THRESHOLDS, _CONTOUR_DASHES, strict=True)
     ]
     nothing = np.empty(0)
     key = [Entry(_markers(verdict, nothing, nothing), Label(verdict)) for verdict in points]
+    if np.isnan(validity.error).any():
+        contours.append(Entry(Patch(facecolor=_UNDEFINED), Label("undefined")))
     figure, (axes,) = stacked_panels(
         [key, contours], [_HEIGHT], left=_LEVELS_ROOM, right=_COLOUR_BAR_ROOM
     )
@@ -63,7 +67,11 @@ def draw_map(result: Result, validity: Validity) -> Figure:
 def _draw_error(figure: Figure, axes: Axes, validity: Validity) -> None:
     grid = validity.f, validity.levels_db
     percent = np.ma.masked_invalid(100 * np.minimum(validity.error, 10))
-    bands = axes.contourf(*grid, percent, levels=_EDGES, colors=_FILLS, extend="both", zorder=0.3)
+    (left, right), (bottom, top) = (values[[0, -1]] for values in grid)
+    axes.add_patch(
+        Rectangle((left, bottom), right - left, top - bottom, fc=_UNDEFINED, zorder=0.55)
+    )
+    bands = axes.contourf(*grid, percent, levels=_EDGES, colors=_FILLS, extend="both", zorder=0.6)
     for threshold, dashes in zip(THRESHOLDS, _CONTOUR_DASHES, strict=True):
         levels = [-100 * threshold, 100 * threshold]
         axes.contour(*grid, percent, levels=levels, colors=INK, linewidths=0.8, linestyles=dashes)
@@ -91,7 +99,7 @@ def _simulated_points(result: Result, validity: Validity) -> dict[Verdict, tuple
         & table["level_db"].isin(levels[:: -(-len(levels) // _MOST_POINTS)])
     ]
     return {
-        verdict: (own["case"].map(f_of).to_numpy(float), own["level_db"].to_numpy(float))
+        verdict: (np.array([f_of[case] for case in own["case"]]), np.array(own["level_db"]))
         for verdict in _POINTS
         if len(own := rows[rows["verdict"] == verdict])
     }
