@@ -24,7 +24,7 @@ def print_summary(result: Result, console: Console) -> None:
         console.print(_condensed_table(result, console))
         console.print("Each row shows the worst of its cases. The report lists every case.")
     elif judgements:
-        console.print(_full_table(judgements, len(result.experiment.cases) > 1, console))
+        _print_every_case(judgements, len(result.experiment.cases) > 1, console)
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
     if unsimulated:
         console.print(Text(f"Theory only, so no verdict: {counted(unsimulated, 'case')}."))
@@ -48,18 +48,31 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
     console.print(Text(f"{passed} passed, {failed} failed", "bold red" if failed else "green"))
 
 
-def _full_table(judgements: Sequence[Judgement], name_cases: bool, console: Console) -> Table:
-    table = _table(["Case", "Formula"] if name_cases else ["Formula"], "Confirmed (dB)")
+def _print_every_case(judgements: Sequence[Judgement], name_cases: bool, console: Console) -> None:
+    """Cases go by number, under a key, when their names would make the rows wrap."""
+    names = {each.case.number: case_name(each.case) for each in judgements} if name_cases else {}
+    table = _full_table(judgements, names, console)
+    roomy = console.options.update_width(2 * console.width)
+    if names and console.measure(table, options=roomy).maximum > console.width:
+        for number, name in names.items():
+            console.print(_literal(f"Case {number}: {name}", console))
+        console.print()
+        table = _full_table(judgements, {number: str(number) for number in names}, console)
+    console.print(table)
+
+
+def _full_table(judgements: Sequence[Judgement], names: dict[int, str], console: Console) -> Table:
+    table = _table(["Case", "Formula"] if names else ["Formula"], "Confirmed (dB)")
     previous = None
     for judgement in judgements:
+        number = judgement.case.number
         cells = [_name(judgement.formula, console), *_verdict_cells(judgement)]
-        if name_cases:
-            repeated = judgement.case.number == previous
-            cells.insert(0, _name("" if repeated else case_name(judgement.case), console))
+        if names:
+            cells.insert(0, _name("" if number == previous else names[number], console))
         curve = verdicts.telling_curve(judgement)
         spans = spans_text(curve.confirmed_db, most=1).replace(" dB", "").replace(" more", "")
         table.add_row(*cells, Text(f"{curve.statistic.upper()} {spans}"))
-        previous = judgement.case.number
+        previous = number
     return table
 
 

@@ -29,6 +29,14 @@ def test_the_summary_ends_with_the_unbroken_path_of_the_report(make_result, tmp_
     assert printed(print_summary, result)[-1] == f"Report: {result.report}"
 
 
+def test_long_case_names_go_into_a_key_so_that_no_row_wraps(make_result):
+    label = "a shadow that moves a tenth as fast as the multipath"
+    result = make_result([{}, {"doppler_ratio": 0.1, "label": label}], ["frozen"])
+    lines = words(printed(print_summary, result))
+    assert f"Case 2: {label}" in lines
+    assert lines[-2].startswith("2 frozen disagrees 0.302 LCR -30 dB")
+
+
 def test_many_cases_are_counted_and_the_worst_is_named(make_result):
     cases = [{"doppler_ratio": f} for f in [0] * 28 + [1, 0.1]]
     lines = printed(print_summary, make_result(cases, ["frozen"], levels_db=(-30.0,)))

@@ -55,7 +55,7 @@ def _log_ticks(decades: Array, limits: Limits, most: int) -> Array:
     if whole.size >= 3:
         stride = math.ceil(whole.size / most)
         return np.asarray(whole[np.round(np.log10(whole)) % stride == 0])
-    for multiples in ((1, 2, 5), (1, 3)):
+    for multiples in ((1, 2, 5), (1, 3), (1, 2, 3, 5)):
         ticks = _within(np.outer(decades, multiples).ravel(), limits)
         if 3 <= ticks.size <= most:
             return ticks

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from experiments.experiment import Verdict
 from experiments.output.drawing import ticks
 from experiments.output.drawing.canvas import WIDTH, Entry, label_bottom, label_left, stacked_panels
-from experiments.output.drawing.lettering import Label, literal
+from experiments.output.drawing.lettering import Label, literal, settings_label
 from experiments.output.drawing.limits import level_limits
 from experiments.output.drawing.series import Array
 from experiments.output.drawing.style import INK
@@ -48,8 +48,10 @@ def draw_map(result: Result, validity: Validity) -> Figure:
     key = [Entry(_markers(verdict, nothing, nothing), Label(verdict)) for verdict in points]
     if np.isnan(validity.error).any():
         contours.append(Entry(Patch(facecolor=_UNDEFINED), Label("undefined")))
+    settings = validity.sweep.settings
+    heading = [Entry(Patch(visible=False), settings_label(settings))] if settings else []
     figure, (axes,) = stacked_panels(
-        [key, contours], [_HEIGHT], left=_LEVELS_ROOM, right=_COLOUR_BAR_ROOM
+        [heading, key, contours], [_HEIGHT], left=_LEVELS_ROOM, right=_COLOUR_BAR_ROOM
     )
 
     low, high = validity.sweep.f_range
