@@ -1,0 +1,1 @@
+"""Counting level crossings, of continuous paths and of sampled traces."""

@@ -1,0 +1,62 @@
+"""Counting the crossings of a path: on a grid first, then ever closer where it cannot be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fadesim.crossings.kernels import MARGIN, Integers, Levels, count_rows
+from fadesim.paths.times import Grid, Path, Points
+
+_ZOOM = 4
+_DEEPEST_ZOOM = 7
+_ZOOMED_ROW = np.arange(-MARGIN, _ZOOM + MARGIN + 1, dtype=np.float64)
+_SMOOTH_CAUTION = 0.5
+_ROUGH_CAUTION = 10.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A grid cut into `rows`, each of which is counted for `row_periods` between two margins."""
+
+    points_per_period: int
+    rows: int
+    row_periods: int
+
+    @property
+    def row_points(self) -> int:
+        return self.row_periods * self.points_per_period + 2 * MARGIN + 1
+
+    @property
+    def row_duration(self) -> float:
+        return self.row_points / self.points_per_period
+
+
+@dataclass(frozen=True)
+class Counter:
+    levels: Levels
+    rough: bool
+    spiky: bool
+
+    def count(self, power: Path, layout: Layout, fineness: int = 1) -> tuple[Integers, Integers]:
+        """For each level, the upward crossings and the number of grid points below it.
+
+        A `fineness` above 1 counts the same stretches of the path on a finer grid.
+        """
+        changes, occupancy, unused = np.zeros((3, self.levels.powers.size), np.int64)
+        caution = _ROUGH_CAUTION if self.rough else _SMOOTH_CAUTION
+        rules = (*self.levels, caution, self.spiky)
+        step = 1 / (layout.points_per_period * fineness)
+        grid = Grid(step, layout.rows * layout.row_points * fineness)
+        values = power(grid).reshape(layout.rows, -1)
+        intervals = layout.row_periods * layout.points_per_period * fineness
+        deferred = count_rows(values, MARGIN * fineness, intervals, *rules, True, changes, occupancy)
+        starts = deferred * step
+        for depth in range(1, _DEEPEST_ZOOM + 1):
+            if not starts.size:
+                break
+            step /= _ZOOM
+            times = np.add.outer(starts, _ZOOMED_ROW * step).ravel()
+            values = power(Points(times, 0.0, grid.latest)).reshape(starts.size, -1)
+            may_defer = depth < _DEEPEST_ZOOM
+            starts = times[count_rows(values, MARGIN, _ZOOM, *rules, may_defer, changes, unused)]
+        return np.cumsum(changes[:-1]), np.cumsum(occupancy[:-1])

@@ -1,0 +1,1 @@
+"""From independent blocks of a channel to estimates with intervals."""

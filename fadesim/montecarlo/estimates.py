@@ -1,0 +1,140 @@
+"""LCR, CDF and AFD from a tally."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from fadesim.montecarlo import intervals
+from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, Total, quotient
+from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
+from fadesim.parameters import Number
+from fadesim.paths.times import Doubles
+
+_CONFIDENCE = Number(above=0, at_most=1)
+_POOLED_DB = 3.0
+
+
+class Estimate(ABC):
+    """One statistic at each level: `value`, with the 95% interval `ci_low` to `ci_high`.
+
+    NumPy functions take it for its `value`.
+    """
+
+    value: Doubles
+    standard_error: Doubles
+    _blocks: Doubles
+    _tally: Tally
+
+    def interval(self, confidence: float = 0.95) -> tuple[Doubles, Doubles]:
+        """The lower and upper bounds at another confidence."""
+        _CONFIDENCE.checked("confidence", confidence)
+        return self._interval(intervals.student_quantile(self._tally, confidence))
+
+    @abstractmethod
+    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]: ...
+
+    @cached_property
+    def _usual_interval(self) -> tuple[Doubles, Doubles]:
+        return self.interval()
+
+    @property
+    def ci_low(self) -> Doubles:
+        return self._usual_interval[0]
+
+    @property
+    def ci_high(self) -> Doubles:
+        return self._usual_interval[1]
+
+    @property
+    def reliable(self) -> NDArray[np.bool_]:
+        """Where enough blocks took part for the interval to be trusted."""
+        return self._blocks >= ENOUGH_BLOCKS
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.value, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        parts = (f"{name}={getattr(self, name)!r}" for name in ("value", "ci_low", "ci_high"))
+        return "Estimate(\n  " + ",\n  ".join(parts) + ",\n)"
+
+
+class Rate(Estimate):
+    """Upward crossings per Doppler period."""
+
+    def __init__(self, tally: Tally) -> None:
+        self._tally, self._blocks = tally, intervals.effective_blocks(tally, CROSSINGS)
+        variance = intervals.residual_variance(tally, CROSSINGS, PERIODS)
+        self._total = Total.of(tally.sums[CROSSINGS].astype(float), variance, self._blocks, 1.0)
+        self.value = self._total.value / tally.periods
+        self.standard_error = np.sqrt(self._total.value * self._total.clump) / tally.periods
+
+    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
+        low, high = self._total.interval(quantile)
+        return low / self._tally.periods, high / self._tally.periods
+
+
+class Share(Estimate):
+    """The share of time below each level."""
+
+    def __init__(self, tally: Tally, points_per_period: int) -> None:
+        self._tally, self._blocks = tally, intervals.effective_blocks(tally, BELOW)
+        self._points = tally.periods * points_per_period
+        below = tally.sums[BELOW].astype(float)
+        self.value = below / self._points
+        # The interval is that of the rarer side, where the skew is.
+        self._is_high = self.value > 0.5
+        rarer = np.where(self._is_high, self._points - below, below)
+        seen = np.minimum(self._blocks, intervals.effective_blocks(tally, CROSSINGS))
+        variance = intervals.residual_variance(tally, BELOW, PERIODS)
+        self._total = Total.of(rarer, variance, seen, float(points_per_period))
+        self.standard_error = np.sqrt(rarer * self._total.clump) / self._points
+
+    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
+        low, high = (np.minimum(x / self._points, 1) for x in self._total.interval(quantile))
+        return np.where(self._is_high, 1 - high, low), np.where(self._is_high, 1 - low, high)
+
+
+class Duration(Estimate):
+    """Doppler periods below each level per upward crossing; NaN where there was no crossing."""
+
+    def __init__(self, tally: Tally, share: Share, rate: Rate) -> None:
+        self._tally, self._share, self._rate = tally, share, rate
+        self._blocks = np.minimum(share._blocks, rate._blocks)
+        self.value = quotient(share.value, rate.value, np.nan)
+        deviation = np.sqrt(intervals.residual_variance(tally, BELOW, CROSSINGS))
+        self._relative_error = quotient(deviation, tally.sums[BELOW].astype(float), 0)
+        self.standard_error = self.value * self._relative_error
+
+    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
+        least_share, most_share = self._share._interval(quantile)
+        least_rate, most_rate = self._rate._interval(quantile)
+        factor = np.exp(np.where(self.reliable, quantile * self._relative_error, 0))
+        return (
+            np.where(self.reliable, self.value / factor, least_share / most_rate),
+            np.where(self.reliable, self.value * factor, quotient(most_share, least_rate, np.inf)),
+        )
+
+
+class Selection(Estimate):
+    """Another estimate, at its levels `places`."""
+
+    def __init__(self, whole: Estimate, places: NDArray[np.int64]) -> None:
+        self._whole, self._places = whole, places
+        self._tally, self._blocks = whole._tally, whole._blocks[places]
+        self.value, self.standard_error = whole.value[places], whole.standard_error[places]
+
+    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
+        low, high = self._whole._interval(quantile)
+        return low[self._places], high[self._places]
+
+
+def resolution_bias(tally: Tally, levels_db: Doubles) -> Doubles:
+    """The relative gain in crossings on a finer grid, pooled over the levels near each."""
+    first = np.searchsorted(levels_db, levels_db - _POOLED_DB, side="left")
+    last = np.searchsorted(levels_db, levels_db + _POOLED_DB, side="right")
+    running = np.pad(np.cumsum(tally.recounts.astype(float), axis=1), ((0, 0), (1, 0)))
+    usual, finer = running[:, last] - running[:, first]
+    return quotient(finer - usual, np.maximum(usual, finer), 0)

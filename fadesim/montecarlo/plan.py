@@ -1,0 +1,111 @@
+"""How one channel is simulated: its grid, its blocks, and the batches that they are run in."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fadesim.channels.base import Channel
+from fadesim.crossings.continuous import Counter, Layout
+from fadesim.crossings.kernels import Levels
+from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
+from fadesim.paths.clocks import SEGMENT_PERIODS
+from fadesim.paths.scene import Demands, Scene
+from fadesim.paths.times import Path
+from fadesim.spectra import SPECTRA
+
+RECOUNT_FINENESS = 4
+_POINTS_PER_CYCLE = 16
+_ROUGH_POINTS_PER_CYCLE = 24
+_MOST_POINTS = 2**17
+_MOST_KNOTS = 2**19
+_LONGEST_BLOCK = 4096
+# Blocks grow, so that a short run has enough of them and a long one has few overheads.
+_PERIODS_BEFORE_BLOCK = {64: 16, 112: 64, 160: 256, 208: 1024}
+_FEWEST_BLOCKS, _MOST_BLOCKS = 16, 128
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive blocks of one size, the last of which may be cut short."""
+
+    first_block: int
+    block_periods: int
+    periods: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The simulation of one channel. A batch gives the same tally wherever it is run."""
+
+    channel: Channel
+    levels_db: tuple[float, ...]
+    """Distinct and rising, in dB above the rms envelope."""
+    seed: int
+    case: int = 1
+
+    def __reduce__(self) -> tuple[type["Plan"], tuple[object, ...]]:
+        # The cached tables are quicker to rebuild than to send.
+        return Plan, (self.channel, self.levels_db, self.seed, self.case)
+
+    @cached_property
+    def demands(self) -> Demands:
+        return self.channel._demands(self._lowest_level)
+
+    @cached_property
+    def points_per_period(self) -> int:
+        per_cycle = _ROUGH_POINTS_PER_CYCLE if self.demands.rough else _POINTS_PER_CYCLE
+        knots = SPECTRA[self.channel.spectrum].knots_per_period
+        return knots * math.ceil(per_cycle * math.hypot(*self.demands.bandwidths) / knots - 0.25)
+
+    def batches(self, periods: int) -> Iterator[Batch]:
+        """The batches that add up to `periods`. All but the last begin any longer run too."""
+        affordable = min(
+            _MOST_POINTS / self.points_per_period, _MOST_KNOTS / self.demands.knots_per_period
+        )
+        longest = min(max(2 ** math.floor(math.log2(affordable)), SEGMENT_PERIODS), _LONGEST_BLOCK)
+        block = 0
+        while periods > 0:
+            sizes = (size for end, size in _PERIODS_BEFORE_BLOCK.items() if block < end)
+            size = min(next(sizes, longest), longest)
+            blocks = _FEWEST_BLOCKS * min(max(block // 256, 1), _MOST_BLOCKS // _FEWEST_BLOCKS)
+            yield Batch(block, size, min(blocks * size, periods))
+            block, periods = block + blocks, periods - blocks * size
+
+    def run(self, batch: Batch) -> Tally:
+        starts = range(0, batch.periods, batch.block_periods)
+        counts = np.empty((len(starts), 3, len(self.levels_db)), np.int64)
+        recounts = np.zeros((2, len(self.levels_db)), np.int64)
+        for block, start, count in zip(itertools.count(batch.first_block), starts, counts):
+            count[PERIODS] = periods = min(batch.block_periods, batch.periods - start)
+            power, layout = self.draw(block, periods)
+            count[CROSSINGS], count[BELOW] = self.counter.count(power, layout)
+            if block % (16 if block < 256 else 128) == 0:
+                recounts += count[CROSSINGS], self.counter.count(power, layout, RECOUNT_FINENESS)[0]
+        return Tally.of(counts, recounts)
+
+    def draw(self, block: int, periods: int) -> tuple[Path, Layout]:
+        """The power during one block, and the stretches of it that are counted."""
+        row_periods = math.gcd(periods, SEGMENT_PERIODS) if self.demands.jumps else periods
+        layout = Layout(self.points_per_period, periods // row_periods, row_periods)
+        scene = Scene(
+            SPECTRA[self.channel.spectrum],
+            self.seed,
+            (self.case, block),
+            duration=(layout.rows - 1) * layout.row_duration + row_periods,
+            segment=layout.row_duration,
+            lowest_level=self._lowest_level,
+        )
+        return self.channel._power(scene), layout
+
+    @cached_property
+    def counter(self) -> Counter:
+        levels = Levels.of(10 ** (np.array(self.levels_db) / 10))
+        return Counter(levels, self.demands.rough, self.demands.spiky)
+
+    @property
+    def _lowest_level(self) -> float:
+        return float(10 ** (self.levels_db[0] / 20))
