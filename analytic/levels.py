@@ -14,15 +14,29 @@ _SMALLEST_LEVEL = 1e-30
 _LARGEST_LEVEL = 1e30
 
 
-def as_levels(rho: ArrayLike) -> Floats:
+def as_reals(name: str, given: ArrayLike) -> Floats:
     try:
-        levels = np.asarray(rho).astype(np.float64, casting="same_kind")
+        numbers = np.asarray(given).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):
-        raise ParameterError("rho", "must be real numbers", rho) from None
+        raise ParameterError(name, "must be real numbers", given) from None
+    if not np.isfinite(numbers).all():
+        raise ParameterError(name, "must be finite", float(numbers[~np.isfinite(numbers)][0]))
+    return numbers
+
+
+def as_positive(name: str, given: ArrayLike) -> Floats:
+    numbers = as_reals(name, given)
+    if (numbers <= 0).any():
+        raise ParameterError(name, "must be greater than 0", float(numbers.min()))
+    return numbers
+
+
+def as_levels(rho: ArrayLike, name: str = "rho") -> Floats:
+    levels = as_reals(name, rho)
     valid = (levels == 0) | ((levels >= _SMALLEST_LEVEL) & (levels <= _LARGEST_LEVEL))
     if not valid.all():
         rule = f"must be 0 or between {_SMALLEST_LEVEL:g} and {_LARGEST_LEVEL:g}"
-        raise ParameterError("rho", rule, float(levels[~valid][0]))
+        raise ParameterError(name, rule, float(levels[~valid][0]))
     return levels
 
 

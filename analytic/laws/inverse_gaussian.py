@@ -39,12 +39,17 @@ class _InverseGaussianLaw(Law):
     def _parameters(self) -> InverseGaussianParameters:
         return inverse_gaussian_parameters(self.sigma, self.log_mean, self.theta, self.lam)
 
+    @property
+    def _process(self) -> Envelope:
+        """The IG process, scaled to unit mean."""
+        return InverseGaussianEnvelope(self._parameters.shape)
+
     def _factor(self, shadowing: str) -> Envelope:
         """The unit-power factor that the IG process puts on the envelope."""
-        process = InverseGaussianEnvelope(self._parameters.shape)
         if shadowing == "power":
-            return PowerOf(process, exponent=0.5)
-        return PowerOf(process, log_scale=-math.log(self._parameters.power_over_squared_mean) / 2)
+            return PowerOf(self._process, exponent=0.5)
+        log_rms = math.log(self._parameters.power_over_squared_mean) / 2
+        return PowerOf(self._process, log_scale=-log_rms)
 
     def _rms(self, shadowing: str, k: float = 0.0) -> float:
         if self.log_mean is None and self.theta is None:
@@ -134,7 +139,7 @@ class RiceIG(_InverseGaussianLaw, ShadowedLaw):
             return self._product(KappaMuEnvelope(kappa=k, mu=1), self._factor(self.shadowing))
         return Eltoft(
             k=k,
-            shadow=InverseGaussianEnvelope(self._parameters.shape),
+            shadow=self._process,
             shadow_power=self._parameters.power_over_squared_mean,
             omega=self._omega,
             shadow_omega=self._shadow_omega,

@@ -14,9 +14,19 @@ from analytic.numerics.quadrature import LAGUERRE_NODES, LAGUERRE_WEIGHTS, log_f
 _LOG_FAR_TAIL = -60.0
 
 
-def log_gamma_density(shape: float, v: Floats) -> Floats:
+def log_gamma_density(shape: float | Floats, v: Floats) -> Floats:
     density: Floats = shape * v - np.exp(v) - gammaln(shape)
     return density
+
+
+def log_gamma_cdf(shape: float | Floats, v: Floats) -> Floats:
+    """ln P(shape, x), the regularised incomplete gamma function."""
+    shapes, x = np.broadcast_to(shape, v.shape), np.exp(v)
+    far = (log_gamma_density(shapes, v) < _LOG_FAR_TAIL) & (x < shapes)
+    result = np.empty(v.shape)
+    result[far] = log_far_tail(lambda t: log_gamma_density(shapes[far], t), v[far])
+    result[~far] = np.log(gammainc(shapes[~far], x[~far]))
+    return result
 
 
 def log_gamma_survival_over_density(shape: float, v: Floats) -> Floats:
@@ -44,14 +54,13 @@ def log_noncentral_gamma_density(shape: float, noncentrality: ArrayLike, v: Floa
 
 def log_noncentral_gamma_cdf(shape: float, noncentrality: ArrayLike, v: Floats) -> Floats:
     count = np.broadcast_to(np.asarray(noncentrality, dtype=np.float64), v.shape)
+    if not count.any():
+        return log_gamma_cdf(shape, v)
     x = np.exp(v)
     bulk = log_noncentral_gamma_density(shape, count, v) > _LOG_FAR_TAIL
     below = ~bulk & (x < shape + count)
     result = np.zeros(v.shape)
-    if count.any():
-        result[bulk] = np.log(chndtr(2 * x[bulk], 2 * shape, 2 * count[bulk]))
-    else:
-        result[bulk] = np.log(gammainc(shape, x[bulk]))
+    result[bulk] = np.log(chndtr(2 * x[bulk], 2 * shape, 2 * count[bulk]))
     result[below] = log_far_tail(
         lambda t: log_noncentral_gamma_density(shape, count[below], t), v[below]
     )

@@ -1,11 +1,11 @@
-"""Integrals of positive functions that are given by their logarithms."""
+"""Integrals and sums of positive functions that are given by their logarithms."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial.laguerre import laggauss
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
+from scipy.special import log_ndtr, logsumexp
 
 from analytic.arrays import Elementwise, Floats, Indices
 
@@ -87,6 +87,27 @@ def _refine(log_integrand: LogIntegrand, parameter: Floats, lower: Floats, upper
         start = np.concatenate([start[keep], centre[keep]])
         left, right = np.r_[left[keep], middle[keep]], np.r_[middle[keep], right[keep]]
     raise ArithmeticError("the quadrature did not converge at these parameters and levels")
+
+
+def log_series(log_term: LogIntegrand, parameter: Floats, log_last: ArrayLike) -> Floats:
+    """ln Σ exp(log_term(j, p)) over j = 0, 1, …, for terms that are negligible by j = e^log_last.
+
+    The terms must be smooth in a real j, on the scale √j. Far out their sum then equals their
+    integral, so a smooth window hands over from one to the other, and millions of terms cost no
+    more than a few.
+    """
+    handover, width = 48.0, 4.0
+
+    def log_later_terms(t: Floats, p: Floats) -> Floats:
+        j = np.exp(t)
+        windowed: Floats = log_term(j, p) + log_ndtr((j - handover) / width) + t
+        return windowed
+
+    j, p = np.broadcast_arrays(np.arange(2 * handover)[:, None], parameter)
+    first = logsumexp(log_term(j, p) + log_ndtr((handover - j) / width), axis=0)
+    later = log_integral(log_later_terms, parameter, 0.0, np.maximum(log_last, 6.0))
+    total: Floats = np.logaddexp(first, later)
+    return total
 
 
 def log_cumulative(log_density: Elementwise, u: Floats) -> Floats:

@@ -1,0 +1,84 @@
+"""Nakagami and Rice fading under inverse Gaussian (IG) shadowing.
+
+Trigui, Laourine, Affes and Stéphenne, "On the Level Crossing Rate and Average Fade Duration of
+Composite Multipath/Shadowing Channels", GLOBECOM 2008, doi 10.1109/GLOCOM.2008.ECP.803.
+
+A function of `rho` takes the keywords of `NakagamiIG` or `RiceIG`. The paper works in absolute
+levels R and mixes three models, so `shadowing` says only which model rho and k refer to:
+
+- R = rho × rms for Nakagami, and rho × rms × √(2+2k) for Rice, whose scatter has Ω = 1 in each
+  quadrature. Without a scale, θ is the one that makes the rms 1.
+- β = √(2k), or √(2k/θ) for `eltoft`.
+- n_c = ζ²/δ, which is ln 2 / doppler_ratio² with the default spectra.
+"""
+
+from analytic.papers.trigui2008.corrected import (
+    nakagami_afd_corrected,
+    nakagami_lcr_corrected,
+    rice_afd_corrected,
+    rice_lcr_corrected,
+)
+from analytic.papers.trigui2008.crossing_rates import (
+    nakagami_laguerre_lcr,
+    nakagami_lcr,
+    rice_laguerre_lcr,
+    rice_lcr,
+)
+from analytic.papers.trigui2008.fade_durations import nakagami_afd, rice_afd
+from analytic.papers.trigui2008.joint_densities import (
+    bivariate_pdf,
+    bivariate_pdf_corrected,
+    match_lognormal,
+    nakagami_joint_pdf,
+    rice_joint_pdf,
+    shadow_joint_pdf,
+    shadow_joint_pdf_corrected,
+)
+from analytic.papers.trigui2008.nakagami_distribution import (
+    nakagami_cdf,
+    nakagami_cdf_corrected,
+    nakagami_pdf,
+)
+from analytic.papers.trigui2008.rice_distribution import (
+    rice_cdf,
+    rice_cdf_corrected,
+    rice_pdf,
+    rice_pdf_corrected,
+)
+from analytic.papers.trigui2008.truncation import (
+    truncated_cdf,
+    truncated_cdf_corrected,
+    truncation_bound,
+    truncation_bound_corrected,
+)
+
+__all__ = [
+    "bivariate_pdf",
+    "bivariate_pdf_corrected",
+    "match_lognormal",
+    "nakagami_afd",
+    "nakagami_afd_corrected",
+    "nakagami_cdf",
+    "nakagami_cdf_corrected",
+    "nakagami_joint_pdf",
+    "nakagami_laguerre_lcr",
+    "nakagami_lcr",
+    "nakagami_lcr_corrected",
+    "nakagami_pdf",
+    "rice_afd",
+    "rice_afd_corrected",
+    "rice_cdf",
+    "rice_cdf_corrected",
+    "rice_joint_pdf",
+    "rice_laguerre_lcr",
+    "rice_lcr",
+    "rice_lcr_corrected",
+    "rice_pdf",
+    "rice_pdf_corrected",
+    "shadow_joint_pdf",
+    "shadow_joint_pdf_corrected",
+    "truncated_cdf",
+    "truncated_cdf_corrected",
+    "truncation_bound",
+    "truncation_bound_corrected",
+]

@@ -1,0 +1,141 @@
+"""The paper's exact results, written in z = mρ²/(ms−1)."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln
+
+from analytic import levels
+from analytic.arrays import Floats
+from analytic.numerics.distributions import log_beta_prime_cdf, log_beta_prime_density
+from analytic.parameters import Clusters, InverseShape, NonNegative, Positive, Spectrum, checked
+from analytic.spectra import angular_spread
+
+
+@checked
+def pdf(rho: ArrayLike, *, m: Clusters, ms: InverseShape) -> Floats:
+    """Equation (3): p(ρ) = 2 z^m / (ρ B(m, ms) (1+z)^(m+ms)).
+
+    >>> print(pdf(1, m=1, ms=2).round(4))
+    0.5
+    """
+    return levels.values(
+        lambda u: log_beta_prime_density(m, ms, log_z(u, m, ms)) + math.log(2) - u, rho
+    )
+
+
+@checked
+def cdf(rho: ArrayLike, *, m: Clusters, ms: InverseShape) -> Floats:
+    """The CDF inside (17), as the regularised incomplete beta function I(z/(1+z); m, ms).
+
+    >>> print(cdf(1, m=1, ms=2).round(4))
+    0.75
+    """
+    return levels.values(lambda u: log_beta_prime_cdf(m, ms, log_z(u, m, ms)), rho)
+
+
+@checked
+def lcr(rho: ArrayLike, *, m: Clusters, ms: InverseShape) -> Floats:
+    """Equation (14): N/fm = √(2π) Γ(m+ms−½) z^(m−½) / (Γ(m) Γ(ms) (1+z)^(m+ms−1)).
+
+    It is exact when shadowing and multipath have the same Jakes spectrum.
+
+    >>> print(lcr(1, m=1, ms=2).round(4))
+    0.833
+    """
+    return levels.values(lambda u: _log_lcr(u, m, ms), rho)
+
+
+@checked
+def afd(rho: ArrayLike, *, m: Clusters, ms: InverseShape) -> Floats:
+    """Equation (18): the CDF over (14), in Doppler periods.
+
+    >>> print(afd(1, m=1, ms=2).round(4))
+    0.9003
+    """
+    return levels.values(lambda u: log_afd(u, m, ms), rho)
+
+
+@checked
+def lcr_absolute(r: ArrayLike, *, m: Clusters, ms: InverseShape, mean_power: Positive) -> Floats:
+    """Equation (13): N/fm at the envelope `r`, for the mean power Ω.
+
+    >>> print(lcr_absolute(2, m=1, ms=2, mean_power=4).round(4))
+    0.833
+    """
+    return lcr(levels.as_levels(r, "r") / math.sqrt(mean_power), m=m, ms=ms)
+
+
+@checked
+def afd_absolute(r: ArrayLike, *, m: Clusters, ms: InverseShape, mean_power: Positive) -> Floats:
+    """Equation (17): T fm at the envelope `r`, for the mean power Ω.
+
+    >>> print(afd_absolute(2, m=1, ms=2, mean_power=4).round(4))
+    0.9003
+    """
+    return afd(levels.as_levels(r, "r") / math.sqrt(mean_power), m=m, ms=ms)
+
+
+@checked
+def lcr_corrected(
+    rho: ArrayLike,
+    *,
+    m: Clusters,
+    ms: InverseShape,
+    doppler_ratio: NonNegative = 1.0,
+    spectrum: Spectrum = "jakes",
+    shadow_spectrum: Spectrum = "jakes",
+) -> Floats:
+    """Equation (14) for any speed of shadowing: (14) × √((1 + f²z)/(1+z)), which is exact.
+
+    f is the ratio of the rms Doppler spreads.
+
+    >>> print(lcr_corrected(1, m=1.3, ms=2.2, doppler_ratio=0.1).round(4))
+    0.601
+    """
+    speeds = angular_spread(spectrum), angular_spread(shadow_spectrum, doppler_ratio)
+    return levels.values(lambda u: _log_lcr(u, m, ms) + _log_speed_factor(u, m, ms, *speeds), rho)
+
+
+@checked
+def afd_corrected(
+    rho: ArrayLike,
+    *,
+    m: Clusters,
+    ms: InverseShape,
+    doppler_ratio: NonNegative = 1.0,
+    spectrum: Spectrum = "jakes",
+    shadow_spectrum: Spectrum = "jakes",
+) -> Floats:
+    """Equation (18) for any speed of shadowing: the CDF over `lcr_corrected`.
+
+    >>> print(afd_corrected(1, m=1.3, ms=2.2, doppler_ratio=0.1).round(4))
+    1.2167
+    """
+    speeds = angular_spread(spectrum), angular_spread(shadow_spectrum, doppler_ratio)
+    return levels.values(lambda u: log_afd(u, m, ms) - _log_speed_factor(u, m, ms, *speeds), rho)
+
+
+def log_z(u: Floats, m: float, ms: float) -> Floats:
+    return math.log(m / (ms - 1)) + 2 * u
+
+
+def log_lcr_constant(m: float, ms: float) -> float:
+    return float(math.log(2 * math.pi) / 2 + gammaln(m + ms - 0.5) - gammaln(m) - gammaln(ms))
+
+
+def log_afd(u: Floats, m: float, ms: float) -> Floats:
+    return log_beta_prime_cdf(m, ms, log_z(u, m, ms)) - _log_lcr(u, m, ms)
+
+
+def _log_lcr(u: Floats, m: float, ms: float) -> Floats:
+    v = log_z(u, m, ms)
+    return log_lcr_constant(m, ms) + (m - 0.5) * v - (m + ms - 1) * np.logaddexp(0, v)
+
+
+def _log_speed_factor(u: Floats, m: float, ms: float, omega: float, shadow_omega: float) -> Floats:
+    z = np.exp(log_z(u, m, ms))
+    squared = (omega**2 + shadow_omega**2 * z) / (angular_spread("jakes") ** 2 * (1 + z))
+    factor: Floats = np.log(squared) / 2
+    return factor
