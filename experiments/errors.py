@@ -1,5 +1,9 @@
-"""The error that a user can mend by changing what they gave."""
+"""The errors that a user can act on. The command line shows their message and exits 2."""
 
 
 class InputError(ValueError):
-    """Bad input: a config, an option or an output folder. The command line exits 2 on it."""
+    """Bad input: a config, an option or an output folder."""
+
+
+class RunError(RuntimeError):
+    """A run could not go on, as when the disk is full. What it had simulated is kept."""

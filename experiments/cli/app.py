@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import evaluating, listing
+from experiments.cli import evaluating, listing, running
 from experiments.cli.exits import ExitStatusGroup
 
 app = typer.Typer(
@@ -18,6 +18,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("run")(running.run)
+app.command("check")(running.check)
+app.command("report")(running.report)
 app.command("eval")(evaluating.evaluate)
 app.command("list")(listing.list_all)
 

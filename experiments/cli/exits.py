@@ -7,7 +7,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from experiments.errors import InputError
+from experiments.errors import InputError, RunError
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
@@ -22,11 +22,11 @@ class ExitStatusGroup(TyperGroup):
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()
-        except InputError as error:
+        except (InputError, RunError) as error:
             typer.echo(f"Error: {error}", err=True)
             raise typer.Exit(BAD_INPUT) from None
-        except KeyboardInterrupt:
-            typer.echo("Interrupted.", err=True)
+        except KeyboardInterrupt as interrupt:
+            typer.echo(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]), err=True)
             raise typer.Exit(INTERRUPTED) from None
         except BrokenPipeError:
             # Python flushes standard output again as it exits, and would complain then.

@@ -49,7 +49,9 @@ class Counter:
         grid = Grid(step, layout.rows * layout.row_points * fineness)
         values = power(grid).reshape(layout.rows, -1)
         intervals = layout.row_periods * layout.points_per_period * fineness
-        deferred = count_rows(values, MARGIN * fineness, intervals, *rules, True, changes, occupancy)
+        deferred = count_rows(
+            values, MARGIN * fineness, intervals, *rules, True, changes, occupancy
+        )
         starts = deferred * step
         for depth in range(1, _DEEPEST_ZOOM + 1):
             if not starts.size:

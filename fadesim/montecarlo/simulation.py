@@ -90,7 +90,7 @@ def simulate(
     started = time.monotonic()
     tallies = map(plan.run, plan.batches(rule.max_periods))
     tally = next(tallies)
-    while not (reason := rule.reason(tally, time.monotonic() - started)):
+    while not (reason := rule.outlook(tally, time.monotonic() - started)[0]):
         tally += next(tallies)
     return _reordered(summarise(plan, tally, reason), places)
 

@@ -24,17 +24,20 @@ class Rule:
     max_periods: int
     max_seconds: float | None = None
 
-    def reason(self, tally: Tally, seconds: float) -> Reason | None:
-        """Why to stop after `tally`, which took `seconds`; None to go on."""
+    def outlook(self, tally: Tally, seconds: float) -> tuple[Reason | None, float]:
+        """Why to stop after `tally`, which took `seconds`, if at all; and the periods expected."""
         if tally.periods >= self.max_periods:
-            return "periods" if self.precision is None else "max_periods"
-        if self.periods_needed(tally) <= tally.periods:
-            return "precision"
-        if self.max_seconds is not None and seconds >= self.max_seconds:
-            return "max_seconds"
-        return None
+            return "periods" if self.precision is None else "max_periods", tally.periods
+        needed = self._periods_needed(tally)
+        if needed <= tally.periods:
+            return "precision", tally.periods
+        if self.max_seconds is None:
+            return None, needed
+        if seconds >= self.max_seconds:
+            return "max_seconds", tally.periods
+        return None, min(needed, tally.periods * self.max_seconds / max(seconds, 1e-9))
 
-    def periods_needed(self, tally: Tally) -> float:
+    def _periods_needed(self, tally: Tally) -> float:
         """A forecast of the periods after which each level within reach has its precision."""
         if self.precision is None:
             return self.max_periods

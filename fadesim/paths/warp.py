@@ -45,7 +45,9 @@ class Warp:
         now = float(past[-1, TIME]) if len(past) else 0.0
         rate = float(pair.spectrum.knots_per_period)
         first = int(self._position)
-        last = first + (min(pair.knots, _KNOTS_AT_ONCE) if not len(past) else _knots(now, times, rate))
+        last = first + (
+            min(pair.knots, _KNOTS_AT_ONCE) if not len(past) else _knots(now, times, rate)
+        )
         coefficients, first_knot = pair.window(first, last + spline.TAPS + 1)
         nodes = np.empty((int(2 * _STEPS_PER_PERIOD * (last - first) / rate) + 64, 3))
         table = warp_table(self._order)

@@ -1,0 +1,35 @@
+"""Experiments: a config goes in, and a verdict on each formula comes out.
+
+Names are imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from experiments.errors import InputError, RunError
+    from experiments.evaluation import evaluate
+    from experiments.result import Result
+    from experiments.runs import check, report, run
+
+__all__ = ["InputError", "Result", "RunError", "check", "evaluate", "report", "run"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "RunError": "errors",
+    "check": "runs",
+    "evaluate": "evaluation",
+    "report": "runs",
+    "run": "runs",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

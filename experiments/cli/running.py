@@ -1,0 +1,156 @@
+"""`fadesim run`, `fadesim check` and `fadesim report`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from experiments.cli.exits import CHECK_FAILED
+from experiments.errors import InputError
+
+if TYPE_CHECKING:
+    from experiments.result import Result
+
+Out = Annotated[
+    str | None,
+    typer.Option(
+        metavar="DIR",
+        help="The run's folder, runs/<name>-<hash> by default. For several configs, their parent.",
+    ),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as channel.m=2."),
+]
+WorkerCount = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes to use; all cores by default.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Start the folder again, whatever run it holds.")
+]
+
+
+def run(
+    config: Annotated[
+        str,
+        typer.Argument(metavar="CONFIG", help="A YAML file, a folder of them, or a bundled name."),
+    ],
+    out: Out = None,
+    overrides: Overrides = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Simulate an experiment, judge its formulas and write a report.
+
+    The same command resumes a run that was cut short, and extends one if more is asked for.
+
+    \b
+    Example:
+      fadesim run quickstart --set channel.mu=2
+    """
+    _run_all([config], overrides or [], out, workers, scheduler, overwrite, to_check=False)
+
+
+def check(
+    configs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="CONFIG", help="The bundled regression set if none is given."),
+    ] = None,
+    out: Out = None,
+    overrides: Overrides = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the checks as JUnit XML.")
+    ] = None,
+) -> None:
+    """As run, then exit 1 unless every verdict is the expected one.
+
+    A formula is expected to agree unless the config's `expect` says otherwise. An inconclusive
+    curve is no pass.
+    """
+    from rich.console import Console
+
+    from experiments import output
+    from experiments.runs import REGRESSION_SET
+
+    configs = configs or [REGRESSION_SET]
+    results = _run_all(configs, overrides or [], out, workers, scheduler, overwrite, to_check=True)
+    output.print_checks(results, Console())
+    if junit is not None:
+        try:
+            output.write_junit(results, junit)
+        except OSError as error:
+            raise InputError(f"cannot write {junit}: {error.strerror}") from None
+    if not all(result.passed for result in results):
+        raise typer.Exit(CHECK_FAILED)
+
+
+def report(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="The folder of a finished run.")],
+    overrides: Overrides = None,
+) -> None:
+    """Judge and draw a finished run again, without simulating.
+
+    \b
+    Example:
+      fadesim report runs/my-run --set tolerance=0.02
+    """
+    from experiments import runs
+
+    _summarised([runs.report(folder, overrides=overrides or ())], named=False)
+
+
+def _run_all(
+    configs: Sequence[str],
+    overrides: Sequence[str],
+    out: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
+    *,
+    to_check: bool,
+) -> list[Result]:
+    from rich.console import Console
+
+    from experiments.running.suite import run_each, write_overview
+    from experiments.runs import load_all
+
+    experiments = load_all(configs, overrides, to_check=to_check)
+    runs = run_each(
+        experiments,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        console=Console(stderr=True),
+    )
+    results = _summarised(runs, named=len(experiments) > 1)
+    if len(results) > 1:
+        typer.echo(f"All reports: {write_overview(results, out, ', '.join(configs))}")
+    return results
+
+
+def _summarised(runs: Iterable[Result], *, named: bool) -> list[Result]:
+    from rich.console import Console
+
+    from experiments import output
+    from experiments.output.labels import run_title
+
+    console, results = Console(), []
+    for result in runs:
+        if named:
+            console.out(run_title(result.experiment), style="bold", highlight=False)
+        output.print_summary(result, console)
+        if named:
+            console.line()
+        results.append(result)
+    return results

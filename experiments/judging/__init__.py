@@ -1,0 +1,1 @@
+"""Comparing what formulas predict with what was simulated."""

@@ -1,0 +1,77 @@
+"""From the verdicts at each level to those on curves and formulas, and to what was expected."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from experiments.experiment import Case, Verdict
+from experiments.judging.levels import LevelVerdicts
+from experiments.judging.predictions import Prediction
+from experiments.result import Check, Curve, Judgement
+
+_GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
+
+
+def judge_curve(
+    case: Case, prediction: Prediction, levels_db: Sequence[float], levels: LevelVerdicts
+) -> Curve:
+    """A curve disagrees if any level does, and otherwise agrees if any level does."""
+    verdict: Verdict = "inconclusive"
+    ratio = level_db = None
+    if "disagrees" in levels.verdicts or "agrees" in levels.verdicts:
+        verdict = "disagrees" if "disagrees" in levels.verdicts else "agrees"
+        deciding = np.flatnonzero(levels.verdicts == verdict)
+        worst = max(deciding, key=lambda index: _distance(levels.ratios[index]))
+        ratio, level_db = float(levels.ratios[worst]), levels_db[worst]
+    runs = groupby(zip(levels_db, levels.verdicts == "agrees", strict=True), lambda pair: pair[1])
+    spans = [[level for level, _ in run] for agrees, run in runs if agrees]
+    return Curve(
+        case=case.number,
+        formula=prediction.formula,
+        statistic=prediction.statistic,
+        verdict=verdict,
+        worst_ratio=ratio,
+        worst_level_db=level_db,
+        confirmed_db=tuple((span[0], span[-1]) for span in spans),
+    )
+
+
+def judge_formula(case: Case, curves: Sequence[Curve]) -> Judgement:
+    """A formula has the gravest verdict of its curves."""
+    verdict = min((curve.verdict for curve in curves), key=_GRAVEST_FIRST.index)
+    deciding = (curve for curve in curves if curve.verdict == verdict)
+    # An AFD is wrong by the inverse of a wrong LCR's ratio; name the LCR, where the cause lies.
+    worst = max(
+        deciding,
+        key=lambda curve: _distance(curve.worst_ratio) * (1.2 if curve.statistic == "lcr" else 1),
+    )
+    return Judgement(
+        case=case, formula=worst.formula, verdict=verdict, curves=tuple(curves), worst=worst
+    )
+
+
+def checks_of(judgement: Judgement) -> list[Check]:
+    case, formula = judgement.case, judgement.formula
+    expected = case.expect.get(formula, "agrees")
+    if not isinstance(expected, Mapping):
+        found = judgement.verdict
+        return [Check(case=case, formula=formula, statistic=None, expected=expected, found=found)]
+    return [
+        Check(
+            case=case,
+            formula=formula,
+            statistic=curve.statistic,
+            expected=expected[curve.statistic],
+            found=curve.verdict,
+        )
+        for curve in judgement.curves
+        if curve.statistic in expected
+    ]
+
+
+def _distance(ratio: float | None) -> float:
+    if ratio is None:
+        return 0.0
+    return abs(math.log(ratio)) if ratio > 0 else math.inf

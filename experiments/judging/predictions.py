@@ -1,0 +1,47 @@
+"""What each formula says about a case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.catalogue import MODELS
+from experiments.catalogue.entries import Levels
+from experiments.config.channels import compute
+from experiments.config.errors import Problem
+from experiments.errors import InputError
+from experiments.experiment import STATISTICS, Case, Experiment, Statistic
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """One statistic of one formula at every level, per Doppler frequency or in Doppler periods."""
+
+    formula: str
+    statistic: Statistic
+    values: Levels
+    claimed: NDArray[np.bool_]
+    """The levels at which the formula claims to hold."""
+
+
+def predict(experiment: Experiment, case: Case) -> list[Prediction]:
+    rho, formulas = experiment.rho(case), MODELS[case.model].formulas
+    predictions = []
+    for name in case.formulas:
+        formula = formulas[name]
+        try:
+            claimed = compute(formula.holds, case, rho) if formula.holds else True
+            predictions += [
+                Prediction(
+                    name,
+                    statistic,
+                    compute(formula.statistics[statistic], case, rho),
+                    np.broadcast_to(claimed, rho.shape),
+                )
+                for statistic in STATISTICS
+                if statistic in formula.statistics
+            ]
+        except Problem as problem:
+            where = f"{experiment.name}, case {case.number}, formula {name}"
+            raise InputError(f"{where}: {problem.path[-1]}: {problem.rule}") from None
+    return predictions

@@ -1,0 +1,1 @@
+"""Getting the batches of every case simulated: here, on all cores, or on a cluster."""

@@ -1,0 +1,106 @@
+"""Running batches on a Dask cluster."""
+
+import logging
+import pkgutil
+import time
+import warnings
+from concurrent.futures import Future
+from typing import Any
+
+import fadesim
+from experiments.errors import InputError, RunError
+from experiments.running import task
+from experiments.running.task import Outcome
+from experiments.running.workers import Workers
+from fadesim.montecarlo.plan import Batch, Plan
+
+_CONNECT_SECONDS = 5
+_FIRST_WORKER_SECONDS = 30
+_RECOUNT_SECONDS = 1.0
+
+_log = logging.getLogger(__name__)
+
+
+class ClusterWorkers(Workers):
+    """The workers of the scheduler at `address`. They may join and leave during a run."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client = _connect(address)
+        try:
+            self._await_a_worker()
+            self._check_versions()
+        except BaseException:
+            self._client.close()
+            raise
+        self._executor = self._client.get_executor(pure=False)
+        self._threads, self._counted_at = 1, -_RECOUNT_SECONDS
+
+    def count(self) -> int:
+        if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
+            try:
+                self._threads = max(sum(self._client.nthreads().values()), 1)
+            except Exception as error:
+                raise self._failure(error) from error
+            self._counted_at = time.monotonic()
+        return self._threads
+
+    def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]:
+        try:
+            future: Future[Outcome] = self._executor.submit(
+                task.run_batch, plan, batch, fadesim.__version__
+            )
+        except Exception as error:
+            raise self._failure(error) from error
+        return future
+
+    def outcome(self, future: Future[Outcome]) -> Outcome:
+        try:
+            return future.result()
+        except RunError:
+            raise
+        except Exception as error:
+            raise self._failure(error) from error
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _failure(self, error: Exception) -> RunError:
+        cause = f"{type(error).__name__}: {error}".rstrip(": ")
+        return RunError(f"the cluster at {self._address} failed or went away ({cause})")
+
+    def _await_a_worker(self) -> None:
+        if self._client.nthreads():
+            return
+        _log.warning("Waiting for a worker to join %s", self._address)
+        try:
+            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the scheduler at {self._address} has had no worker for {_FIRST_WORKER_SECONDS} s. "
+                f"Start one with: dask worker {self._address} --nthreads 1"
+            ) from None
+
+    def _check_versions(self) -> None:
+        # A function of the standard library, which runs even where fadesim is missing.
+        found = self._client.run(pkgutil.resolve_name, "fadesim:__version__", on_error="return")
+        for worker, version in found.items():
+            if version != fadesim.__version__:
+                has = f"fadesim {version}" if isinstance(version, str) else "no working fadesim"
+                raise InputError(
+                    f"the worker at {worker} has {has}, and this run has {fadesim.__version__}. "
+                    "Install the same version on the scheduler and on every worker."
+                )
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'fadesim[cluster]'") from None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+            return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

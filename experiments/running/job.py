@@ -1,0 +1,80 @@
+"""One case on its way to its stop rule."""
+
+from collections import deque
+
+from experiments.catalogue import MODELS
+from experiments.experiment import Case, Experiment
+from experiments.result import CaseRun
+from experiments.storage.counts import Counted
+from fadesim import Simulation
+from fadesim.montecarlo.plan import Batch, Plan
+from fadesim.montecarlo.simulation import summarise
+from fadesim.montecarlo.stopping import Reason, Rule
+from fadesim.montecarlo.tally import Tally
+
+_FIRST_FORECAST = 2**10
+_FORESIGHT = 64
+
+
+class Job:
+    """Hands out a case's batches, and adds them up in order however they come back.
+
+    The rule is applied after each batch in that order, so it stops at the same batch for any
+    number of workers.
+    """
+
+    def __init__(self, experiment: Experiment, case: Case, seed: int) -> None:
+        channel = MODELS[case.model].process(**case.parameters)  # type: ignore[arg-type]
+        levels_db = tuple(experiment.relative_levels_db(case).tolist())
+        stop = experiment.stop
+        self.case, self.plan = case, Plan(channel, levels_db, seed, case.number)
+        self.seconds = 0.0
+        self.forecast: float = stop.max_periods
+        """The periods that the case is expected to take in all."""
+        self._rule = Rule(stop.precision, stop.max_periods, stop.max_seconds)
+        self._batches = self.plan.batches(stop.max_periods)
+        self._awaited: deque[Batch] = deque()
+        self._early: dict[Batch, Counted] = {}
+        self._handed_out = 0
+        self._tally: Tally | None = None
+        self._reason: Reason | None = None
+
+    @property
+    def periods(self) -> int:
+        return self._tally.periods if self._tally else 0
+
+    @property
+    def is_done(self) -> bool:
+        return self._reason is not None
+
+    def next_batch(self) -> Batch | None:
+        """The next batch that is likely to be needed, if there is one."""
+        foreseeable = max(_FORESIGHT * self.periods, _FIRST_FORECAST)
+        if self.is_done or (self._awaited and self._handed_out >= min(self.forecast, foreseeable)):
+            return None
+        if batch := next(self._batches, None):
+            self._awaited.append(batch)
+            self._handed_out += batch.periods
+        return batch
+
+    def receive(self, batch: Batch, counted: Counted) -> None:
+        self._early[batch] = counted
+        while not self.is_done and self._awaited and self._awaited[0] in self._early:
+            following = self._early.pop(self._awaited.popleft())
+            self._tally = self._tally + following.tally if self._tally else following.tally
+            self.seconds += following.seconds
+            self._reason, self.forecast = self._rule.outlook(self._tally, self.seconds)
+
+    def finish(self) -> tuple[Simulation, CaseRun]:
+        assert self._tally
+        assert self._reason
+        found = summarise(self.plan, self._tally, self._reason)
+        return found, CaseRun(
+            case=self.case,
+            construction="constructed" if self.plan.demands.constructed else "physical",
+            periods=found.periods,
+            blocks=self._tally.blocks,
+            stopped_by=found.stopped_by,
+            resolution_bias=float(abs(found.resolution_bias[found.lcr.reliable]).max(initial=0)),
+            seconds=self.seconds,
+        )

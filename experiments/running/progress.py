@@ -1,0 +1,72 @@
+"""Showing how far a run has come and how long it has to go."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from experiments.output.text import one_line
+from experiments.running.job import Job
+
+_SECONDS_BETWEEN_DRAWS = 0.2
+_SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_FOR_A_PACE = 0.3
+
+
+@contextmanager
+def shown(name: str, jobs: Sequence[Job], console: Console | None) -> Iterator[Callable[[], None]]:
+    """Gives a function to call after each step: it draws a bar, or prints a line for a log."""
+    if console is None or not jobs:
+        yield lambda: None
+        return
+    is_live = console.is_terminal or console.is_jupyter
+    columns = TextColumn("{task.description}", markup=False), BarColumn(20), TaskProgressColumn()
+    status = TextColumn("{task.fields[status]}", markup=False)
+    bar = Progress(*columns, status, console=console, transient=True, disable=not is_live)
+    task = bar.add_task(
+        one_line(name)[:24], total=1, status="loading kernels (slow the first time)"
+    )
+    clock = _Clock(jobs)
+    due = time.monotonic() + (0 if is_live else 1)
+
+    def update() -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        share, words = clock.reading()
+        if is_live:
+            bar.update(task, completed=share, status=words)
+        else:
+            console.out(f"{one_line(name)}: {share:.0%}, {words}", highlight=False)
+        due = time.monotonic() + (_SECONDS_BETWEEN_DRAWS if is_live else _SECONDS_BETWEEN_LINES)
+
+    if is_live:
+        with bar:
+            yield update
+    else:
+        yield update
+
+
+class _Clock:
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self._jobs = jobs
+        self._first: tuple[float, int] | None = None
+
+    def reading(self) -> tuple[float, str]:
+        """The share done, and words on the case under way and the time left."""
+        begun = [job.forecast for job in self._jobs if job.periods]
+        unbegun = (len(self._jobs) - len(begun)) * sum(begun) / max(len(begun), 1)
+        done = sum(job.periods for job in self._jobs)
+        total = max(sum(begun) + unbegun, done, 1)
+        current = min(sum(job.is_done for job in self._jobs) + 1, len(self._jobs))
+        words = f"case {current} of {len(self._jobs)}"
+        # The first reading follows the loading of kernels and of saved counts.
+        started, at_start = self._first = self._first or (time.monotonic(), done)
+        elapsed = time.monotonic() - started
+        if elapsed > _SECONDS_FOR_A_PACE and done > at_start:
+            left = min((total - done) * elapsed / (done - at_start), 1e9)
+            words += f", {timedelta(seconds=round(left))} left"
+        return done / total, words

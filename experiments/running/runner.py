@@ -1,0 +1,91 @@
+"""One experiment, from its folder to its report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+
+from experiments import output
+from experiments.errors import InputError, RunError
+from experiments.experiment import Experiment
+from experiments.judging.curves import checks_of
+from experiments.judging.predictions import Prediction, predict
+from experiments.judging.table import judge
+from experiments.result import Result
+from experiments.running import progress, schedule
+from experiments.running.job import Job
+from experiments.running.workers import Workers
+from experiments.storage.files import write_whole
+from experiments.storage.folder import RESULTS, claimed, fingerprint
+from experiments.storage.record import versions, write_record
+
+
+def carry_out(
+    experiment: Experiment,
+    folder: Path,
+    workers: Workers | None,
+    *,
+    overwrite: bool = False,
+    console: Console | None = None,
+) -> Result:
+    """Simulate what `folder` lacks, then judge and report. With no `workers` it must lack none."""
+    predictions = {case.number: predict(experiment, case) for case in experiment.cases}
+    with _failures_explained(folder), claimed(folder, experiment, overwrite=overwrite) as held:
+        counts, seed = held
+        jobs = [Job(experiment, case, seed) for case in experiment.cases if case.simulate]
+        if workers is not None:
+            write_record(folder, experiment, fingerprint(experiment), seed)
+            with progress.shown(experiment.name, jobs, console) as update:
+                schedule.complete(jobs, counts, workers, update)
+        elif missing := next(schedule.missing_batches(jobs, counts), None):
+            raise InputError(
+                f"{folder}: case {missing[0].case.number} is unfinished. "
+                "The command that began the run will resume it."
+            )
+        return _conclude(experiment, folder, seed, predictions, jobs)
+
+
+def _conclude(
+    experiment: Experiment,
+    folder: Path,
+    seed: int,
+    predictions: Mapping[int, Sequence[Prediction]],
+    jobs: Sequence[Job],
+) -> Result:
+    finished = [job.finish() for job in jobs]
+    simulations = {run.case.number: found for found, run in finished}
+    table, judgements = judge(experiment, predictions, simulations)
+    result = Result(
+        experiment=experiment,
+        folder=folder,
+        seed=seed,
+        table=table,
+        judgements=tuple(judgements),
+        checks=tuple(
+            check for each in judgements if each.case.simulate for check in checks_of(each)
+        ),
+        runs=tuple(run for _, run in finished),
+        versions=versions(),
+    )
+    write_whole(folder / RESULTS, table.to_csv(index=False, lineterminator="\n").encode())
+    write_record(folder, experiment, fingerprint(experiment), seed, result.runs)
+    output.write_report(result)
+    return result
+
+
+@contextmanager
+def _failures_explained(folder: Path) -> Iterator[None]:
+    comfort = f"What was simulated is saved in {folder}, and the same command resumes it."
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cause = f"cannot write {error.filename or folder}: {error.strerror or error}"
+        raise RunError(f"{cause}. {comfort}") from error
+    except RunError as error:
+        raise RunError(f"{error}. {comfort}") from error
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(comfort)
+        raise

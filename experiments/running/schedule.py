@@ -1,0 +1,40 @@
+"""Keeping the workers busy until every case has stopped."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+from experiments.running.job import Job
+from experiments.running.task import Outcome
+from experiments.running.workers import Workers
+from experiments.storage.counts import Counted, CountsLog
+from fadesim.montecarlo.plan import Batch
+
+_WAKE_SECONDS = 0.25
+
+
+def complete(
+    jobs: Sequence[Job], counts: CountsLog, workers: Workers, on_progress: Callable[[], None]
+) -> None:
+    """Finish `jobs`, earliest first, with the batches in `counts` and with new ones."""
+    under_way: dict[Future[Outcome], tuple[Job, Batch]] = {}
+    while unfinished := [job for job in jobs if not job.is_done]:
+        wanted = missing_batches(unfinished, counts)
+        while len(under_way) < workers.slots() and (piece := next(wanted, None)):
+            under_way[workers.submit(piece[0].plan, piece[1])] = piece
+        for future in wait(under_way, _WAKE_SECONDS, FIRST_COMPLETED).done:
+            job, batch = under_way.pop(future)
+            tally, seconds = workers.outcome(future)
+            counted = Counted(tally, seconds / workers.count())
+            counts.add(job.case.number, batch, counted)
+            job.receive(batch, counted)
+        on_progress()
+
+
+def missing_batches(jobs: Sequence[Job], counts: CountsLog) -> Iterator[tuple[Job, Batch]]:
+    """The batches that the jobs want. Those in `counts` are given to them on the way."""
+    for job in jobs:
+        while batch := job.next_batch():
+            if counted := counts.get(job.case.number, batch):
+                job.receive(batch, counted)
+            else:
+                yield job, batch

@@ -1,0 +1,105 @@
+"""`run`, `check` and `report` from Python."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from experiments.config import Overrides, Source, expand, load
+from experiments.errors import InputError
+from experiments.experiment import Experiment
+from experiments.result import Result
+from experiments.running.runner import carry_out
+from experiments.running.suite import run_each
+from experiments.storage.counts import header_of
+from experiments.storage.folder import check_format
+from experiments.storage.record import RECORD, read_record
+
+REGRESSION_SET = "regression"
+
+
+def run(
+    config: Source,
+    *,
+    out: str | Path | None = None,
+    overrides: Overrides = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Run a config (a path, a bundled name or a mapping) into the folder `out`.
+
+    A folder that holds part of the same run is resumed or extended. `overrides` maps dotted keys
+    to values, such as `{"channel.m": 2}`. All cores are used unless `workers` says otherwise, or
+    `scheduler` gives the address of a Dask scheduler. Raises `InputError` or `RunError`.
+    """
+    (result,) = run_each(
+        [load(config, overrides)],
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        console=Console(stderr=True) if progress else None,
+    )
+    return result
+
+
+def check(
+    *configs: Source,
+    out: str | Path | None = None,
+    overrides: Overrides = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> list[Result]:
+    """As `run`, for configs and folders of them; with none, for the bundled regression set.
+
+    Raises AssertionError, with the evidence, unless every verdict is the expected one.
+    """
+    from experiments.output.verdicts import failures
+
+    results = list(
+        run_each(
+            load_all(configs or [REGRESSION_SET], overrides, to_check=True),
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            console=Console(stderr=True) if progress else None,
+        )
+    )
+    lines = [
+        f"{result.experiment.name}, case {each.check.case.number}, {each.subject}: "
+        + each.explanation
+        for result in results
+        for each in failures(result)
+    ]
+    if lines:
+        raise AssertionError("\n".join(lines))
+    return results
+
+
+def report(folder: str | Path, *, overrides: Overrides = ()) -> Result:
+    """Judge and draw a finished run again, without simulating.
+
+    `overrides` may change whatever needs no new counts, such as `formulas` or `tolerance`.
+    """
+    path = Path(folder).expanduser()
+    record = read_record(path)
+    header = header_of(record)
+    if record is None or header is None or not isinstance(record.get("config"), dict):
+        raise InputError(f"{folder}: is not the folder of a run: it has no readable {RECORD}")
+    check_format(path, header)
+    return carry_out(load(record["config"] | {"seed": header.seed}, overrides), path, None)
+
+
+def load_all(
+    configs: Sequence[Source], overrides: Overrides, *, to_check: bool = False
+) -> list[Experiment]:
+    """Every config is read before any is run, so that a mistake in the last costs no time."""
+    experiments = [load(source, overrides) for config in configs for source in expand(config)]
+    if to_check and not any(case.simulate for each in experiments for case in each.cases):
+        raise InputError("there is nothing to check: no case is simulated")
+    return experiments

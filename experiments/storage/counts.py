@@ -1,0 +1,100 @@
+"""`counts.log`: a header, then one line for each batch that has been simulated.
+
+A line is a CRC-32 and a JSON object. A damaged line is passed over, so its batch is run again.
+"""
+
+import dataclasses
+import json
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.storage.files import write_whole
+from fadesim.montecarlo.plan import Batch
+from fadesim.montecarlo.tally import Tally
+
+_ARRAYS = ("sums", "products", "recounts")
+
+
+@dataclass(frozen=True)
+class Header:
+    format_version: int
+    experiment: str
+    """The fingerprint of what is simulated."""
+    seed: int
+
+
+@dataclass(frozen=True)
+class Counted:
+    tally: Tally
+    seconds: float
+    """The batch's time over the number of workers: its part in the run's wall time."""
+
+
+def read_header(path: Path) -> Header | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return header_of(_parse(file.readline(4096)))
+
+
+def header_of(record: object) -> Header | None:
+    names = [field.name for field in dataclasses.fields(Header)]
+    if isinstance(record, dict) and all(name in record for name in names):
+        header = Header(*(record[name] for name in names))
+        if isinstance(header.format_version, int) and isinstance(header.seed, int):
+            return header
+    return None
+
+
+class CountsLog:
+    """Only the place of each line is held in memory."""
+
+    def __init__(self, path: Path, header: Header) -> None:
+        self._path = path
+        self._places: dict[tuple[int, Batch], int] = {}
+        if read_header(path) != header:
+            write_whole(path, _line(dataclasses.asdict(header)))
+        with path.open("rb") as file:
+            place = len(line := file.readline())
+            self._is_torn = not line.endswith(b"\n")
+            for line in file:
+                if record := _parse(line):
+                    self._places[record["case"], Batch(**record["batch"])] = place
+                place += len(line)
+                self._is_torn = not line.endswith(b"\n")
+
+    def get(self, case: int, batch: Batch) -> Counted | None:
+        if (case, batch) not in self._places:
+            return None
+        with self._path.open("rb") as file:
+            file.seek(self._places[case, batch])
+            record = _parse(file.readline())
+        arrays = (np.array(record[name], dtype=object) for name in _ARRAYS)
+        return Counted(Tally(record["blocks"], *arrays), record["seconds"])
+
+    def add(self, case: int, batch: Batch, counted: Counted) -> None:
+        record = {
+            "case": case,
+            "batch": dataclasses.asdict(batch),
+            "seconds": counted.seconds,
+            "blocks": counted.tally.blocks,
+            **{name: getattr(counted.tally, name).tolist() for name in _ARRAYS},
+        }
+        with self._path.open("ab") as file:
+            file.write(b"\n" * self._is_torn + _line(record))
+        self._is_torn = False
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    text = json.dumps(record, separators=(",", ":")).encode()
+    return b"%08x %s\n" % (zlib.crc32(text), text)
+
+
+def _parse(line: bytes) -> dict[str, Any]:
+    """The line's record, or an empty one if it is damaged."""
+    checksum, _, text = line.rstrip().partition(b" ")
+    return json.loads(text) if text and checksum == b"%08x" % zlib.crc32(text) else {}

@@ -1,0 +1,109 @@
+"""Choosing a run's folder, and claiming it without harm to what is there."""
+
+import hashlib
+import json
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import filelock
+
+from experiments.errors import InputError
+from experiments.experiment import Experiment
+from experiments.storage import FORMAT_VERSION
+from experiments.storage.counts import CountsLog, Header, header_of, read_header
+from experiments.storage.files import PARTIAL_SUFFIX
+from experiments.storage.record import RECORD, read_record
+from fadesim.traces import entropy
+
+COUNTS = "counts.log"
+RESULTS = "results.csv"
+_LOCK = ".fadesim-lock"
+_NOT_CONTENT = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini"}
+
+_log = logging.getLogger(__name__)
+
+
+def fingerprint(experiment: Experiment) -> str:
+    """A hash of the channels and levels. The budget and the formulas may change under it."""
+    cases = [
+        [case.model, case.parameters, case.doppler_hz, case.rms_db and round(case.rms_db, 9)]
+        for case in experiment.cases
+    ]
+    return _digest([cases, experiment.levels_db, experiment.level_axis])
+
+
+def default_name(experiment: Experiment) -> str:
+    name = re.sub(r"[^\w.-]+", "-", experiment.name).strip(".-")[:60] or "run"
+    return f"{name}-{_digest([fingerprint(experiment), experiment.seed])[:8]}"
+
+
+@contextmanager
+def claimed(
+    folder: Path, experiment: Experiment, *, overwrite: bool = False
+) -> Iterator[tuple[CountsLog, int]]:
+    """Hold `folder` for one run. Gives the counts that it already has, and the seed."""
+    if not overwrite:
+        _earlier_run(folder, experiment)
+    with _locked(folder):
+        earlier = None if overwrite else _earlier_run(folder, experiment)
+        if earlier is None:
+            for name in (RECORD, RESULTS, COUNTS, "report.html"):
+                (folder / name).unlink(missing_ok=True)
+        elif experiment.seed is None:
+            _log.warning("Using seed %d, that of the run in %s", earlier.seed, folder)
+        header = earlier or Header(
+            FORMAT_VERSION, fingerprint(experiment), entropy(experiment.seed)
+        )
+        yield CountsLog(folder / COUNTS, header), header.seed
+
+
+def check_format(folder: Path, header: Header) -> None:
+    if header.format_version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder}: has format version {header.format_version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade fadesim to open it."
+        )
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = filelock.FileLock(folder / _LOCK, blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"{folder}: another run is writing to this folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write a run here: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _earlier_run(folder: Path, experiment: Experiment) -> Header | None:
+    """The header of this same run, or None for an empty folder. Anything else is refused."""
+    if not folder.is_dir():
+        return None
+    advice = "Give another --out, or --overwrite to start this folder again."
+    header = read_header(folder / COUNTS) or header_of(read_record(folder))
+    if header is None:
+        names = sorted(entry.name for entry in folder.iterdir() if entry.name not in _NOT_CONTENT)
+        if others := [name for name in names if not name.endswith(PARTIAL_SUFFIX)]:
+            raise InputError(
+                f"{folder}: holds files that are no run, such as {others[0]}. {advice}"
+            )
+        return None
+    check_format(folder, header)
+    if header.experiment != fingerprint(experiment):
+        raise InputError(f"{folder}: holds a run with other channels or levels. {advice}")
+    if experiment.seed not in (None, header.seed):
+        raise InputError(f"{folder}: holds a run with another seed, {header.seed}. {advice}")
+    return header
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,63 @@
+"""`run.json`: what was asked for, with which software, and how each case ended."""
+
+import dataclasses
+import json
+import platform
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import scipy
+
+import fadesim
+from experiments.experiment import Experiment
+from experiments.result import CaseRun
+from experiments.storage import FORMAT_VERSION
+from experiments.storage.files import write_whole
+
+RECORD = "run.json"
+
+
+def versions() -> dict[str, str]:
+    packages = {module.__name__: module.__version__ for module in (fadesim, np, scipy, numba)}
+    return {**packages, "python": platform.python_version()}
+
+
+def write_record(
+    folder: Path,
+    experiment: Experiment,
+    fingerprint: str,
+    seed: int,
+    runs: Sequence[CaseRun] | None = None,
+) -> None:
+    """With no `runs`, the record of a run that has only begun."""
+    record = {
+        "format_version": FORMAT_VERSION,
+        "experiment": fingerprint,
+        "seed": seed,
+        "finished": runs is not None,
+        "config": experiment.config,
+        "versions": versions(),
+        "periods": sum(run.periods for run in runs or ()),
+        "seconds": sum(run.seconds for run in runs or ()),
+        "cases": [_case_record(run) for run in runs or ()],
+    }
+    text = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+    write_whole(folder / RECORD, text.encode(errors="backslashreplace"))
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    """None if the folder has no readable record."""
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return record if isinstance(record, dict) else None
+
+
+def _case_record(run: CaseRun) -> dict[str, Any]:
+    outcome = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
+    channel = {"model": run.case.model, **run.case.parameters}
+    return outcome | {"case": run.case.number, "channel": channel}
