@@ -71,7 +71,7 @@ class Experiment:
 
     def relative_levels_db(self, case: Case) -> NDArray[np.float64]:
         """The levels in dB above the rms envelope of `case`."""
-        return np.array(self.levels_db) - case.rms_db
+        return np.asarray(np.subtract(self.levels_db, case.rms_db))
 
     def rho(self, case: Case) -> NDArray[np.float64]:
         """The levels as ratios to the rms envelope of `case`."""

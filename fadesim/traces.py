@@ -42,7 +42,7 @@ class Trace:
         envelope = np.empty(int(COUNT.checked("n", n)))
         for start in range(0, envelope.size, self._at_once):
             piece = envelope[start : start + self._at_once]
-            times = np.arange(self._taken, self._taken + piece.size) * self._step
+            times = np.arange(self._taken, self._taken + piece.size, dtype=float) * self._step
             piece[:] = self._power(Points(times, times[0], times[-1]))
             self._taken += piece.size
         np.sqrt(envelope, out=envelope)

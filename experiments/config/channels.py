@@ -3,9 +3,9 @@
 import dataclasses
 import logging
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -13,7 +13,7 @@ from scipy.constants import speed_of_light
 import analytic
 import fadesim
 from experiments.catalogue import MODELS, Model
-from experiments.catalogue.entries import Function, Levels
+from experiments.catalogue.entries import Levels
 from experiments.config import scalars
 from experiments.config.errors import Problem, broken, did_you_mean, shown
 from experiments.config.limits import HIGHEST_LEVEL_DB, LOWEST_LEVEL_DB
@@ -31,6 +31,7 @@ SHARED_KEYS = {
 _AXIS_KEYS: Mapping[str, LevelAxis] = {"mean_snr_db": "snr", "power_db": "absolute"}
 _DOPPLER_KEYS = ("doppler_hz", "speed_mps", "carrier_hz")
 
+T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
@@ -83,7 +84,7 @@ def build_case(
     )
 
 
-def compute(function: Function, case: Case, rho: Levels) -> Levels:
+def compute(function: Callable[[Levels, Any], T], case: Case, rho: Levels) -> T:
     """One statistic of a formula, which may refuse parameters that its law allows."""
     parameters: Mapping[str, Any] = case.parameters
     try:

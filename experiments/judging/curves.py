@@ -22,7 +22,7 @@ def judge_curve(
     ratio = level_db = None
     if "disagrees" in levels.verdicts or "agrees" in levels.verdicts:
         verdict = "disagrees" if "disagrees" in levels.verdicts else "agrees"
-        deciding = np.flatnonzero(levels.verdicts == verdict)
+        deciding: list[int] = np.flatnonzero(levels.verdicts == verdict).tolist()
         worst = max(deciding, key=lambda index: _distance(levels.ratios[index]))
         ratio, level_db = float(levels.ratios[worst]), levels_db[worst]
     runs = groupby(zip(levels_db, levels.verdicts == "agrees", strict=True), lambda pair: pair[1])

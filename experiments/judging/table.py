@@ -58,7 +58,7 @@ def _columns(
 ) -> dict[str, Any]:
     hertz = case.doppler_hz or 1.0
     unit = {"lcr": hertz, "afd": 1 / hertz, "cdf": 1.0}[prediction.statistic]
-    estimate = found and getattr(found, prediction.statistic)
+    estimate: Any = found and getattr(found, prediction.statistic)
     varied = {key: np.nan if value == "" else value for key, value in case.varied.items()}
     columns = {
         "case": case.number,

@@ -77,7 +77,7 @@ class ClusterWorkers(Workers):
             self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"the scheduler at {self._address} has had no worker for {_FIRST_WORKER_SECONDS} s. "
+                f"the scheduler at {self._address} had no worker for {_FIRST_WORKER_SECONDS} s. "
                 f"Start one with: dask worker {self._address} --nthreads 1"
             ) from None
 

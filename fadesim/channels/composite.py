@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from fadesim.channels.base import Shadowed
 from fadesim.channels.multipath import KAPPA, MS, MU, M, inverse_nakagami_power, kappa_mu_power
 from fadesim.parameters import Number, parameter
 from fadesim.paths.scene import Scene
-from fadesim.paths.times import Path, Times, Values, product, scaled
+from fadesim.paths.times import Path, product, scaled, squared, total
 
 _NO_PROCESS = Number(
     at_least=0,
@@ -57,9 +55,5 @@ class KappaMuShadowed(Shadowed):
         gain = math.sqrt(self.mu * self.kappa / self.m)
         dominant = self._shadow(scene).chi(2 * self.m, gain=gain)
         in_phase = scene.gaussian()
-        rest = scene.remainder(2 * self.mu - 1)
-
-        def power(times: Times) -> Values:
-            return np.square(in_phase(times) + dominant(times)) + rest(times)
-
+        power = total(squared(total(in_phase, dominant)), scene.remainder(2 * self.mu - 1))
         return scaled(power, 1 / (2 * self.mu * (1 + self.kappa)))

@@ -10,7 +10,7 @@ from fadesim.channels.multipath import M, RiceFactor, kappa_mu_power
 from fadesim.parameters import POSITIVE, Choice, Number, ParameterError, parameter
 from fadesim.paths.copula import inverse_gaussian_quantiles
 from fadesim.paths.scene import Scene
-from fadesim.paths.times import Path, Times, Values, product, scaled
+from fadesim.paths.times import Path, Times, Values, product, scaled, squared
 
 _SIGMA = Number(at_least=0.001, at_most=3, because="in nepers; 1 Np is 8.686 dB")
 
@@ -60,8 +60,7 @@ class _HasInverseGaussian(Channel):
         return scene.copula(lambda: inverse_gaussian_quantiles(self._mean_square - 1))
 
     def _unit_power(self, scene: Scene) -> Path:
-        envelope = self._unit_mean(scene)
-        return scaled(lambda times: np.square(envelope(times)), 1 / self._mean_square)
+        return scaled(squared(self._unit_mean(scene)), 1 / self._mean_square)
 
     @property
     def rms(self) -> float:
@@ -119,7 +118,8 @@ class RiceIG(_ShadowedByInverseGaussian, RiceFactor):
 
         def power(times: Times) -> Values:
             z = shadow(times)
-            return z * (np.square(np.sqrt(2 * self._k * z) + in_phase(times)) + quadrature(times))
+            z *= np.square(np.sqrt(2 * self._k * z) + in_phase(times)) + quadrature(times)
+            return z
 
         return scaled(power, 1 / (2 * (1 + self._k * self._mean_square)))
 

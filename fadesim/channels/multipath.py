@@ -80,7 +80,7 @@ class InverseNakagami(Channel):
 
 @dataclass(frozen=True, kw_only=True)
 class KappaMu(Channel):
-    """R² ∝ (G + √(2µκ))² + χ²(2µ − 1): `mu` clusters, with dominant over scattered power `kappa`."""
+    """R² ∝ (G + √(2µκ))² + χ²(2µ − 1): `mu` clusters; `kappa` is dominant over scattered power."""
 
     kappa: float = parameter(KAPPA)
     mu: float = parameter(MU)

@@ -1,4 +1,4 @@
-"""Counting the crossings of a path: on a grid first, then ever closer where it cannot be trusted."""
+"""Counting the crossings of a path: on a grid, then ever closer where that cannot be trusted."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Kernels that count the upward crossings of a power which is known on rows of evenly spaced points.
+"""Kernels that count the upward crossings of a power, given on rows of evenly spaced points.
 
 A value's rank is the number of levels at or below it. A rise from rank a to rank b crosses the
 levels a to b − 1, and is recorded as +1 at a and −1 at b in an array of differences.

@@ -39,8 +39,9 @@ class Crossings:
     @property
     def afd(self) -> NDArray[np.float64]:
         """Seconds below each level per upward crossing; NaN where no fade was seen to end."""
-        missing = np.full(self.levels.shape, np.nan)
-        return np.divide(self.cdf, self.lcr, out=missing, where=self.crossings > 0)
+        afd = np.full(self.levels.shape, np.nan)
+        np.divide(self.cdf, self.lcr, out=afd, where=self.crossings > 0)
+        return afd
 
 
 def count_crossings(trace: ArrayLike, levels: ArrayLike, *, sample_rate: float = 1.0) -> Crossings:

@@ -19,7 +19,8 @@ ENOUGH_BLOCKS = 30
 
 def quotient(numerator: Doubles, denominator: Doubles, otherwise: float) -> Doubles:
     result = np.full(np.shape(numerator), otherwise, dtype=float)
-    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+    np.divide(numerator, denominator, out=result, where=denominator > 0)
+    return result
 
 
 def effective_blocks(tally: Tally, count: int) -> Doubles:
@@ -33,7 +34,7 @@ def residual_variance(tally: Tally, top: int, bottom: int) -> Doubles:
     x, y, products = tally.sums[top], tally.sums[bottom], tally.products
     squares = y * y * products[top, top] - 2 * x * y * products[top, bottom]
     squares += x * x * products[bottom, bottom]
-    blocks = np.maximum(effective_blocks(tally, PERIODS), 2)
+    blocks: Doubles = np.maximum(effective_blocks(tally, PERIODS), 2)
     return quotient(squares.astype(float), y.astype(float) ** 2, 0) * blocks / (blocks - 1)
 
 

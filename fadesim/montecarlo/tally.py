@@ -23,7 +23,7 @@ class Tally:
     products: Exact
     """Indexed by two counts and level."""
     recounts: Exact
-    """The crossings in the blocks that were counted twice: on the usual grid, and on a finer one."""
+    """The crossings in the blocks that were counted twice: on the usual grid and a finer one."""
 
     @classmethod
     def of(cls, counts: Integers, recounts: Integers) -> "Tally":

@@ -67,6 +67,15 @@ def scaled(path: Path, factor: float) -> Path:
     return values
 
 
+def squared(path: Path) -> Path:
+    def values(times: Times) -> Values:
+        result = path(times)
+        result *= result
+        return result
+
+    return values
+
+
 def product(first: Path, second: Path) -> Path:
     return _combined(np.multiply, first, second)
 
