@@ -3,19 +3,24 @@
 Each takes v = ln x, and the densities are those of v.
 """
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc, betaln, chndtr, gammainc, gammaincc, gammaln
 
 from analytic.arrays import Floats
 from analytic.numerics.bessel import log_scaled_0f1
-from analytic.numerics.quadrature import LAGUERRE_NODES, LAGUERRE_WEIGHTS, log_far_tail
+from analytic.numerics.quadrature import laguerre_rule, log_far_tail
+from analytic.numerics.stirling import stirling_remainder
 
 _LOG_FAR_TAIL = -60.0
 
 
 def log_gamma_density(shape: float | Floats, v: Floats) -> Floats:
-    density: Floats = shape * v - np.exp(v) - gammaln(shape)
+    excess = v - np.log(shape)
+    at_mode = np.log(shape / (2 * np.pi)) / 2 - stirling_remainder(shape)
+    density: Floats = at_mode - shape * (np.expm1(excess) - excess)
     return density
 
 
@@ -24,7 +29,7 @@ def log_gamma_cdf(shape: float | Floats, v: Floats) -> Floats:
     shapes, x = np.broadcast_to(shape, v.shape), np.exp(v)
     far = (log_gamma_density(shapes, v) < _LOG_FAR_TAIL) & (x < shapes)
     result = np.empty(v.shape)
-    result[far] = log_far_tail(lambda t: log_gamma_density(shapes[far], t), v[far])
+    result[far] = log_far_tail(log_gamma_density, shapes[far], v[far])
     result[~far] = np.log(gammainc(shapes[~far], x[~far]))
     return result
 
@@ -38,14 +43,17 @@ def log_gamma_survival_over_density(shape: float, v: Floats) -> Floats:
     result[~far] = np.log(gammaincc(shape, x[~far])) - density[~far]
 
     rate = x[far] - (shape - 1)
-    offset = LAGUERRE_NODES[:, None] / rate
+    nodes, weights = laguerre_rule(8)
+    offset = nodes / rate
     curvature = np.exp((shape - 1) * (np.log1p(offset) - offset))
-    result[far] = np.log(LAGUERRE_WEIGHTS @ curvature / rate)
+    result[far] = np.log((weights * curvature).sum(axis=0) / rate)
     return result
 
 
 def log_noncentral_gamma_density(shape: float, noncentrality: ArrayLike, v: Floats) -> Floats:
     """A gamma variable whose shape is raised by a Poisson count of mean `noncentrality`."""
+    if not np.any(noncentrality):
+        return log_gamma_density(shape, v)
     root, centre = np.exp(v / 2), np.sqrt(noncentrality)
     bessel = log_scaled_0f1(shape, 2 * root * centre)
     density: Floats = shape * v - gammaln(shape) - (root - centre) ** 2 + bessel
@@ -62,12 +70,12 @@ def log_noncentral_gamma_cdf(shape: float, noncentrality: ArrayLike, v: Floats) 
     result = np.zeros(v.shape)
     result[bulk] = np.log(chndtr(2 * x[bulk], 2 * shape, 2 * count[bulk]))
     result[below] = log_far_tail(
-        lambda t: log_noncentral_gamma_density(shape, count[below], t), v[below]
+        functools.partial(log_noncentral_gamma_density, shape), count[below], v[below]
     )
     return result
 
 
-def log_beta_prime_density(a: float, b: float, v: Floats) -> Floats:
+def log_beta_prime_density(a: float, b: float | Floats, v: Floats) -> Floats:
     density: Floats = -a * np.logaddexp(0, -v) - b * np.logaddexp(0, v) - betaln(a, b)
     return density
 
@@ -76,7 +84,7 @@ def log_beta_prime_cdf(a: float, b: float, v: Floats) -> Floats:
     """ln I(x/(1+x); a, b), the regularised incomplete beta function."""
     far = (log_beta_prime_density(a, b, v) < _LOG_FAR_TAIL) & (v < np.log(a / b))
     result = np.empty(v.shape)
-    result[far] = log_far_tail(lambda t: log_beta_prime_density(a, b, t), v[far])
+    result[far] = log_far_tail(functools.partial(log_beta_prime_density, a), b, v[far])
     x = np.exp(v[~far])
     result[~far] = np.log(np.where(x < 1, betainc(a, b, x / (1 + x)), betaincc(b, a, 1 / (1 + x))))
     return result

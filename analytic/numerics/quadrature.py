@@ -1,5 +1,6 @@
 """Integrals and sums of positive functions that are given by their logarithms."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -16,12 +17,14 @@ _NEGLIGIBLE = 32.0
 _TOLERANCE = 1e-9
 _ROUGH_TOLERANCE = 0.05
 _RELATIVE_ROUNDING = 1e-14
+# An integral that is still moving with this many cells is following its integrand's rounding.
+_CELLS_OF_NOISE = 8192
+_NOISE_TOLERANCE = 1e-7
 _MOST_HALVINGS = 60
 _MOST_CELLS = 4_000_000
 _ROWS_AT_ONCE = 256
 _LOG_OF_ZERO = -1e300
-
-LAGUERRE_NODES, LAGUERRE_WEIGHTS = laggauss(8)
+_STEEP = 25.0
 
 
 def log_integral(
@@ -55,6 +58,7 @@ def _refine(log_integrand: LogIntegrand, parameter: Floats, lower: Floats, upper
 
     estimate = np.full(count, -np.inf)
     change = np.full(count, np.inf)
+    settled = np.zeros(count, dtype=np.bool_)
     for _ in range(_MOST_HALVINGS):
         width = width / 2
         centre = start + width[row]
@@ -71,8 +75,9 @@ def _refine(log_integrand: LogIntegrand, parameter: Floats, lower: Floats, upper
         change[active] = np.abs(refined - estimate[active])
         estimate[active] = refined
         rounding = _RELATIVE_ROUNDING * np.abs(estimate)
+        rounding[np.bincount(row, minlength=count) > _CELLS_OF_NOISE] += _NOISE_TOLERANCE
         # One small change can be a coincidence of where the nodes fall; two in a row are not.
-        settled = (change < _TOLERANCE + rounding) & (earlier_change < _ROUGH_TOLERANCE + rounding)
+        settled |= (change < _TOLERANCE + rounding) & (earlier_change < _ROUGH_TOLERANCE + rounding)
 
         # A peak hidden between three nodes shows as curvature, which bounds its height.
         ceiling = tallest + np.abs(left - 2 * middle + right) / 2
@@ -99,13 +104,13 @@ def log_series(log_term: LogIntegrand, parameter: Floats, log_last: ArrayLike) -
     handover, width = 48.0, 4.0
 
     def log_later_terms(t: Floats, p: Floats) -> Floats:
-        j = np.exp(t)
+        j = 1 + np.exp(t)
         windowed: Floats = log_term(j, p) + log_ndtr((j - handover) / width) + t
         return windowed
 
     j, p = np.broadcast_arrays(np.arange(2 * handover)[:, None], parameter)
     first = logsumexp(log_term(j, p) + log_ndtr((handover - j) / width), axis=0)
-    later = log_integral(log_later_terms, parameter, 0.0, np.maximum(log_last, 6.0))
+    later = log_integral(log_later_terms, parameter, -45.0, np.maximum(log_last, 6.0))
     total: Floats = np.logaddexp(first, later)
     return total
 
@@ -115,16 +120,28 @@ def log_cumulative(log_density: Elementwise, u: Floats) -> Floats:
     return log_integral(lambda t, end: log_density(end - np.exp(t)) + t, u, -60.0, 6.0)
 
 
-def log_far_tail(log_density: Elementwise, u: Floats) -> Floats:
-    """`log_cumulative` at a small cost, for u so far out that the density is nearly exponential.
+def log_far_tail(
+    log_density: Callable[[Floats, Floats], Floats], parameter: ArrayLike, u: Floats
+) -> Floats:
+    """`log_cumulative` of `log_density(parameter, t)`, far enough out to be nearly exponential.
 
-    `log_density` receives arrays whose last axis runs along `u`.
+    It costs a few evaluations. A slowly falling tail has room to bend, and gets more of them.
     """
+    parameters = np.broadcast_to(np.asarray(parameter, dtype=np.float64), u.shape)
     step = 1e-5
-    here, before = log_density(np.stack([u, u - step]))
+    here, before = log_density(parameters, np.stack([u, u - step]))
     # Rounding can hide the slope of an astronomically small density, where it does not matter.
     rate = np.maximum((here - before) / step, 1e-3)
-    nodes, weights = LAGUERRE_NODES[:, None], LAGUERRE_WEIGHTS[:, None]
-    total = logsumexp(log_density(u - nodes / rate) + nodes + np.log(weights), axis=0)
-    tail: Floats = total - np.log(rate)
-    return tail
+    result = -np.log(rate)
+    for rows, order in ((rate >= _STEEP, 8), (rate < _STEEP, 48)):
+        nodes, weights = laguerre_rule(order)
+        logs = log_density(parameters[rows], u[rows] - nodes / rate[rows])
+        result[rows] += logsumexp(logs + nodes + np.log(weights), axis=0)
+    return np.asarray(result, dtype=np.float64)
+
+
+@functools.cache
+def laguerre_rule(order: int) -> tuple[Floats, Floats]:
+    """The nodes and weights of Gauss-Laguerre quadrature, as columns."""
+    nodes, weights = laggauss(order)
+    return nodes[:, None], weights[:, None]

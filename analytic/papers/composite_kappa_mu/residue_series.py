@@ -13,7 +13,8 @@ from analytic.parameters import Clusters, NonNegative, checked
 
 _MOST_DIGITS = 480
 _MOST_TERMS = 2000
-_OFF_THE_POLE = 1e-20
+# A power of two, so that the distance to each pole is exact.
+_OFF_THE_POLE = 2.0**-56
 
 
 @checked

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaln
+from scipy.special import gammaln
 
 from analytic import levels
 from analytic.arrays import Floats
 from analytic.numerics.distributions import log_gamma_cdf, log_gamma_density
 from analytic.numerics.quadrature import LogIntegrand, log_series
+from analytic.numerics.stirling import log_gamma_ratio
 from analytic.parameters import Clusters, NonNegative, Positive, checked
 
 
@@ -51,7 +52,8 @@ def _log_mixture(log_gamma: LogIntegrand, u: Floats, kappa: float, mu: float, m:
     dominant = mu * kappa
 
     def log_term(j: Floats, log_x: Floats) -> Floats:
-        binomial = -betaln(m, j + 1) - np.log(m + j)
+        smaller, larger = np.minimum(m, j + 1), np.maximum(m, j + 1)
+        binomial = log_gamma_ratio(larger, smaller - 1) - gammaln(smaller)
         weight = binomial - m * math.log1p(dominant / m) - j * math.log1p(m / dominant)
         term: Floats = weight + log_gamma(mu + j, log_x)
         return term

@@ -4,13 +4,12 @@ import functools
 import math
 
 import numpy as np
-from numpy.polynomial.laguerre import laggauss
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, i0e, logsumexp
 
 from analytic.arrays import Floats
 from analytic.laws.inverse_gaussian import NakagamiIG, RiceIG
-from analytic.numerics.quadrature import LogIntegrand, log_integral
+from analytic.numerics.quadrature import LogIntegrand, laguerre_rule, log_integral
 from analytic.papers.trigui2008.symbols import Symbols, taking_fields_of
 
 _LAGUERRE_ORDER = 15
@@ -114,7 +113,7 @@ def _log_integral(log_integrand: LogIntegrand, log_r: Floats, symbols: Symbols) 
 
 
 def _log_laguerre_sum(log_integrand: LogIntegrand, log_r: Floats, symbols: Symbols) -> Floats:
-    nodes, weights = (column[:, None] for column in laggauss(_LAGUERRE_ORDER))
+    nodes, weights = laguerre_rule(_LAGUERRE_ORDER)
     log_scale = 2 * math.log(symbols.theta) - math.log(symbols.lam)
     terms = log_integrand(np.log(nodes) + log_scale, log_r) + nodes + np.log(weights) + log_scale
     total: Floats = logsumexp(terms, axis=0)
