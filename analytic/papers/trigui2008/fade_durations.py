@@ -1,6 +1,6 @@
 """The published AFDs, which divide the CDF of one model by the LCR of another.
 
-The CDFs are the corrected ones, since those in our text are not CDFs. Amplitude and power
+The CDFs are the corrected ones, since those in our text do not match its pdfs. Amplitude and power
 shadowing scale differently with θ, so these AFDs depend on the absolute scale.
 """
 

@@ -67,7 +67,7 @@ def bivariate_pdf(
     >>> print(bivariate_pdf(1, 1, theta=1, lam=2, correlation=0.6).round(4))
     0.3979
     """
-    return _bivariate(y1, y2, theta, lam, correlation, power=2, second_sign=1)
+    return _bivariate(y1, y2, theta, lam, correlation, corrected=False)
 
 
 @checked
@@ -82,7 +82,7 @@ def bivariate_pdf_corrected(
     >>> print(bivariate_pdf_corrected(1, 2, theta=1, lam=2, correlation=0.6).round(4))
     0.0644
     """
-    return _bivariate(y1, y2, theta, lam, correlation, power=3, second_sign=-1)
+    return _bivariate(y1, y2, theta, lam, correlation, corrected=True)
 
 
 @checked
@@ -91,7 +91,7 @@ def shadow_joint_pdf(
 ) -> Floats:
     """Equation (15): the IG process and its slope, with δ = −ψ″(0).
 
-    It is λ/(4π√δ y³) exp(−λy′²(y+θ)²/(8θ²δy³) − λ(y−θ)²/(θ²y)), whose total is about 1/√8.
+    It is λ/(4π√δ y³) exp(−λy′²(y+θ)²/(8θ²δy³) − λ(y−θ)²/(θ²y)), whose total is 0.35 to 0.38.
 
     >>> print(shadow_joint_pdf(1, 0, theta=1, lam=2, delta=1).round(4))
     0.1592
@@ -122,12 +122,14 @@ def _score(y: Floats, theta: float, lam: float) -> Floats:
 
 
 def _bivariate(
-    y1: ArrayLike, y2: ArrayLike, theta: float, lam: float, psi: float, power: int, second_sign: int
+    y1: ArrayLike, y2: ArrayLike, theta: float, lam: float, psi: float, *, corrected: bool
 ) -> Floats:
     y1, y2 = levels.as_positive("y1", y1), levels.as_positive("y2", y2)
     a, b = _score(y1, theta, lam), _score(y2, theta, lam)
-    spread = 1 - psi**2
+    spread = (1 - psi) * (1 + psi)
     first = -((a - b) ** 2) / (2 * spread) - a * b / (1 + psi)
-    second = -((a + second_sign * b) ** 2) / (2 * spread) - a * b / (1 - psi)
-    prefactor = math.log(lam / (4 * math.pi * math.sqrt(spread))) - power / 2 * np.log(y1 * y2)
-    return levels.exponential(prefactor + np.logaddexp(first, second))
+    # −(a−b)²/2(1−ψ²) − ab/(1−ψ) cancels as ψ → 1, so the corrected form is rearranged.
+    second = -((a + b) ** 2) / (2 * spread) + a * b / (1 + psi if corrected else psi - 1)
+    powers = (1.5 if corrected else 1) * np.log(y1 * y2)
+    prefactor = math.log(lam / (4 * math.pi * math.sqrt(spread)))
+    return levels.exponential(prefactor - powers + np.logaddexp(first, second))

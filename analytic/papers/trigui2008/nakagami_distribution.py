@@ -36,7 +36,7 @@ def nakagami_pdf(rho: ArrayLike, law: NakagamiIG) -> Floats:
 
 @taking_fields_of(NakagamiIG)
 def nakagami_cdf(rho: ArrayLike, law: NakagamiIG) -> Floats:
-    """Equation (24), for a whole m. As it reads it is not a CDF, and can be negative.
+    """Equation (24), for a whole m. As it reads it is not the integral of (19).
 
     >>> print(nakagami_cdf(1, m=3, sigma=0.8, shadowing="power").round(4))
     0.7238
