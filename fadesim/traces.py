@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from fadesim.parameters import COUNT, POSITIVE, Number, ParameterError
-from fadesim.paths.scene import Demands
+from fadesim.paths.demands import Demands
 from fadesim.paths.times import Doubles, Path, Points
 
 _SAMPLES_AT_ONCE = 2**16

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fadesim import traces
 from fadesim.parameters import Choice, Number, ParameterError, check_fields, parameter
-from fadesim.paths.scene import Demands, Scene
+from fadesim.paths.demands import Demands
+from fadesim.paths.scene import Scene
 from fadesim.paths.times import Path
 from fadesim.spectra import SPECTRA
 

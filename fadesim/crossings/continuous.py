@@ -4,14 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadesim.crossings.kernels import MARGIN, Integers, Levels, count_rows
+from fadesim.crossings.ranks import Levels
+from fadesim.crossings.rows import Integers, count_rows
+from fadesim.crossings.turning import MARGIN, Caution
+from fadesim.paths.demands import Texture
 from fadesim.paths.times import Grid, Path, Points
 
 _ZOOM = 4
 _DEEPEST_ZOOM = 7
 _ZOOMED_ROW = np.arange(-MARGIN, _ZOOM + MARGIN + 1, dtype=np.float64)
-_SMOOTH_CAUTION = 0.5
-_ROUGH_CAUTION = 10.0
+_CAUTIONS = {
+    Texture.SMOOTH: Caution(shape=1.0, error=0.01, depth=3.0),
+    Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=5.0),
+    Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Layout:
 @dataclass(frozen=True)
 class Counter:
     levels: Levels
-    rough: bool
+    texture: Texture
     spiky: bool
 
     def count(self, power: Path, layout: Layout, fineness: int = 1) -> tuple[Integers, Integers]:
@@ -43,8 +49,7 @@ class Counter:
         A `fineness` above 1 counts the same stretches of the path on a finer grid.
         """
         changes, occupancy, unused = np.zeros((3, self.levels.powers.size), np.int64)
-        caution = _ROUGH_CAUTION if self.rough else _SMOOTH_CAUTION
-        rules = (*self.levels, caution, self.spiky)
+        rules = (*self.levels, _CAUTIONS[self.texture], self.spiky)
         step = 1 / (layout.points_per_period * fineness)
         grid = Grid(step, layout.rows * layout.row_points * fineness)
         values = power(grid).reshape(layout.rows, -1)

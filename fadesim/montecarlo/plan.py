@@ -10,10 +10,11 @@ import numpy as np
 
 from fadesim.channels.base import Channel
 from fadesim.crossings.continuous import Counter, Layout
-from fadesim.crossings.kernels import Levels
+from fadesim.crossings.ranks import Levels
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.paths.clocks import SEGMENT_PERIODS
-from fadesim.paths.scene import Demands, Scene
+from fadesim.paths.demands import Demands, Texture
+from fadesim.paths.scene import Scene
 from fadesim.paths.times import Path
 from fadesim.spectra import SPECTRA
 
@@ -57,7 +58,8 @@ class Plan:
 
     @cached_property
     def points_per_period(self) -> int:
-        per_cycle = _ROUGH_POINTS_PER_CYCLE if self.demands.rough else _POINTS_PER_CYCLE
+        is_rough = self.demands.texture is Texture.ROUGH
+        per_cycle = _ROUGH_POINTS_PER_CYCLE if is_rough else _POINTS_PER_CYCLE
         knots = SPECTRA[self.channel.spectrum].knots_per_period
         return knots * math.ceil(per_cycle * math.hypot(*self.demands.bandwidths) / knots - 0.25)
 
@@ -104,7 +106,7 @@ class Plan:
     @cached_property
     def counter(self) -> Counter:
         levels = Levels.of(10 ** (np.array(self.levels_db) / 10))
-        return Counter(levels, self.demands.rough, self.demands.spiky)
+        return Counter(levels, self.demands.texture, self.demands.spiky)
 
     @property
     def _lowest_level(self) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fadesim import traces
 from fadesim.channels.base import Channel
-from fadesim.crossings.kernels import Integers
+from fadesim.crossings.rows import Integers
 from fadesim.montecarlo.estimates import Duration, Estimate, Rate, Selection, Share, resolution_bias
 from fadesim.montecarlo.plan import Plan
 from fadesim.montecarlo.stopping import Reason, Rule

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fadesim.crossings.kernels import Integers
+from fadesim.crossings.rows import Integers
 
 PERIODS, CROSSINGS, BELOW = range(3)
 Exact = NDArray[Any]

@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc
 
+from fadesim._compile import kernel
 from fadesim.paths.gaussians import Gaussians, Seed
+from fadesim.paths.timeline import Timeline, locate
 from fadesim.paths.times import Doubles, Points, Times, Values
 
 _CELLS = 1024
-_POINTS_PER_KNOT = 4
+_POINTS_PER_KNOT = 2
 _KNOTS_AT_ONCE = 2**13
 _TIME, _GAUSSIAN_TIME, _PACE, _POWER = range(4)
 
@@ -61,28 +63,36 @@ class Excursions:
         if not self._searched_knots:
             self._generator = self._seed.generator()
             self._excursions = np.vstack([[0], [0], *self._draw(self._law.by_time, 1)])
-        while self._excursions[_TIME, -1] <= times.latest:
-            self._extend(times.earliest)
-        index = np.searchsorted(self._excursions[_TIME], times.array, side="right") - 1
-        start, gaussian_start, pace, power = (row[index] for row in self._excursions)
-        gaussian_times = Points.of(gaussian_start + (times.array - start) / pace)
-        values = self._gaussian.values(gaussian_times, square=True)
-        values *= power
+        if self._excursions[_TIME, -1] <= times.latest:
+            self._extend(times)
+        gaussian_times, powers = _place(self._excursions, self._timeline, times.array)
+        values = self._gaussian.values(Points.of(gaussian_times), square=True)
+        values *= powers
         return values
 
     def _draw(self, cumulative: Doubles, count: int) -> tuple[Doubles, Doubles]:
         cells = np.searchsorted(cumulative, self._generator.random(count))
         return self._law.paces[cells], self._law.powers[cells]
 
-    def _extend(self, earliest: float) -> None:
-        past = self._excursions
+    def _extend(self, times: Times) -> None:
+        pieces = [self._excursions]
+        while (last := pieces[-1][:, -1])[_TIME] <= times.latest:
+            if last[_TIME] <= times.earliest and not self._gaussian.keeps_past:
+                pieces = [last[:, np.newaxis]]
+            if (piece := self._following(last)).size:
+                pieces.append(piece)
+        excursions = np.hstack(pieces)
         if not self._gaussian.keeps_past:
-            past = past[:, max(np.searchsorted(past[_TIME], earliest) - 1, 0) :]
+            begun = np.searchsorted(excursions[_TIME], times.earliest)
+            excursions = excursions[:, max(begun - 1, 0) :].copy()
+        self._excursions, self._timeline = excursions, Timeline.of(excursions[_TIME])
+
+    def _following(self, last: Doubles) -> Doubles:
         zeros = self._next_zeros()
         paces, powers = self._draw(self._law.by_number, zeros.size)
-        lengths = np.diff(zeros, prepend=past[_GAUSSIAN_TIME, -1])
-        starts = past[_TIME, -1] + np.cumsum(lengths * np.append(past[_PACE, -1], paces)[:-1])
-        self._excursions = np.hstack([past, [starts, zeros, paces, powers]])
+        lengths = np.diff(zeros, prepend=last[_GAUSSIAN_TIME])
+        starts = last[_TIME] + np.cumsum(lengths * np.append(last[_PACE], paces)[:-1])
+        return np.array([starts, zeros, paces, powers])
 
     def _next_zeros(self) -> Doubles:
         """The zeros of G in its next stretch. Missing a close pair only merges excursions."""
@@ -102,3 +112,16 @@ class Excursions:
             left, at_left = np.where(is_left, zeros, left), np.where(is_left, found, at_left)
             right, at_right = np.where(is_left, right, zeros), np.where(is_left, at_right, found)
         return np.asarray(zeros)
+
+
+@kernel
+def _place(excursions: Doubles, timeline: Timeline, times: Doubles) -> tuple[Doubles, Values]:
+    """The time on the Gaussian path, and the squared height, at each time."""
+    starts, buckets, origin, scale = timeline
+    gaussian_times, powers = np.empty_like(times), np.empty(times.size, np.float32)
+    for i in range(times.size):
+        j = locate(starts, buckets, origin, scale, times[i])
+        elapsed = (times[i] - starts[j]) / excursions[_PACE, j]
+        gaussian_times[i] = excursions[_GAUSSIAN_TIME, j] + elapsed
+        powers[i] = excursions[_POWER, j]
+    return gaussian_times, powers

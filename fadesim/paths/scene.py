@@ -4,11 +4,11 @@ import copy
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from fadesim.paths import clocks, copula
+from fadesim.paths.demands import Demands, Texture
 from fadesim.paths.excursions import Excursions, Heights, heights
 from fadesim.paths.gaussians import Endless, Gaussians, Periodic, Seed
 from fadesim.paths.times import Doubles, Path, Times, Values, scaled, total
@@ -21,23 +21,6 @@ _SMOOTH_ORDER = 1.5
 _RESTING_PACE = 0.1
 _LOWEST_LEVEL_OF_EXCURSIONS_DB = -60.0
 _SMALLEST_DIVISOR = np.float32(1e-20)
-
-
-@dataclass
-class Demands:
-    """What the paths that a channel took ask of whoever evaluates them."""
-
-    bandwidths: list[float] = field(default_factory=list)
-    knots_per_period: float = 0.0
-    """Over all Gaussian paths: a measure of work and of memory."""
-    rough: bool = False
-    """There are kinks, or wiggles finer than any grid."""
-    spiky: bool = False
-    """Narrow peaks can have any height."""
-    constructed: bool = False
-    """Some path is built to have its law, and is not a sum of squared Gaussians."""
-    jumps: bool = False
-    lowest_level_db: float = -math.inf
 
 
 class Scene:
@@ -110,7 +93,7 @@ class Scene:
         else:
             power = self.chi_squared(order)
         # Unlike its square, χ has a corner wherever it comes near 0.
-        self.demands.rough |= order < 3
+        self.demands.note(Texture.ROUGH if order < 3 else Texture.CUSPED)
         return scaled(lambda times: np.sqrt(power(times)), gain)
 
     def copula(self, quantiles: Callable[[], Doubles]) -> Path:
@@ -121,6 +104,7 @@ class Scene:
 
     def reciprocal(self, power: Path) -> Path:
         self.demands.spiky = True
+        self.demands.note(Texture.CUSPED)
         return lambda times: np.reciprocal(np.maximum(power(times), _SMALLEST_DIVISOR))
 
     def _fraction(self, order: float) -> Path:
@@ -129,11 +113,13 @@ class Scene:
             floor = min(0.02, 0.1 * self._lowest_level)
             return self._excursions(heights(order, floor, _RESTING_PACE))
         self.demands.constructed = True
-        self.demands.rough |= order < _SMOOTH_ORDER
+        is_steep = order - 1 < self._speed * (_SMOOTH_ORDER - 1)
+        self.demands.note(Texture.ROUGH if is_steep else Texture.CUSPED)
         return Warp(order, self._gaussians(2, pace=mean_pace(order)), next(self._seeds))
 
     def _excursions(self, law: Heights) -> Path:
-        self.demands.constructed = self.demands.rough = True
+        self.demands.constructed = True
+        self.demands.note(Texture.ROUGH)
         return Excursions(law, self._gaussians(1, pace=law.mean_pace), next(self._seeds))
 
     def _gaussians(self, count: int, pace: float = 1.0) -> Gaussians:

@@ -11,11 +11,13 @@ import numpy as np
 from fadesim._compile import inlined, kernel
 from fadesim.paths import spline
 from fadesim.paths.gaussians import Gaussians, Seed
+from fadesim.paths.timeline import Timeline, locate
 from fadesim.paths.times import Doubles, Times, Values
-from fadesim.paths.warp_table import PACE, PACE_GROWTH, RATIO, REACH, rayleigh_power, warp_table
+from fadesim.paths.warp_table import PACE, PACE_GROWTH, RATIO, REACH, WarpTable, mean_pace, rayleigh_power, warp_table
 
 _STEPS_PER_PERIOD = 16
-_KNOTS_AT_ONCE = 2**14
+_NODES_PER_PERIOD = 32
+_PERIODS_AT_ONCE = 2**13
 TIME, POWER, SLOPE = range(3)
 
 
@@ -24,15 +26,20 @@ class Warp:
 
     def __init__(self, order: float, pair: Gaussians, seed: Seed) -> None:
         self._order, self._pair, self._seed = order, pair, seed
-        self._nodes = np.empty((0, 3))
+        self._nodes = np.empty((3, 0))
+        self._count = 0
         self._position = 0.0
 
     def __call__(self, times: Times) -> Values:
-        if not len(self._nodes):
+        if not self._count:
             self._draw_start()
-        while not len(self._nodes) or self._nodes[-1, TIME] <= times.latest:
+        if not self._count or self._now <= times.latest:
             self._extend(times)
-        return interpolate(self._nodes, times.array)
+        return interpolate(self._nodes, self._timeline, times.array)
+
+    @property
+    def _now(self) -> float:
+        return float(self._nodes[TIME, self._count - 1]) if self._count else 0.0
 
     def _draw_start(self) -> None:
         # Time 0 must be a typical instant of warped time, so X starts from its own law.
@@ -41,27 +48,30 @@ class Warp:
         self._pair.start = cmath.rect(math.sqrt(power), generator.uniform(0, 2 * math.pi))
 
     def _extend(self, times: Times) -> None:
-        past, pair = self._nodes, self._pair
-        now = float(past[-1, TIME]) if len(past) else 0.0
+        pair, table = self._pair, warp_table(self._order)
         rate = float(pair.spectrum.knots_per_period)
-        first = int(self._position)
-        last = first + (
-            min(pair.knots, _KNOTS_AT_ONCE) if not len(past) else _knots(now, times, rate)
-        )
-        coefficients, first_knot = pair.window(first, last + spline.TAPS + 1)
-        nodes = np.empty((int(2 * _STEPS_PER_PERIOD * (last - first) / rate) + 64, 3))
-        table = warp_table(self._order)
-        count, self._position = trace(
-            coefficients, first_knot, self._position, last, now, times.latest, rate, *table, nodes
-        )
-        if not pair.keeps_past:
-            past = past[max(np.searchsorted(past[:, TIME], times.earliest) - 1, 0) :]
-        self._nodes = np.concatenate([past, nodes[1:count]]) if len(past) else nodes[:count]
+        while not self._count or self._now <= times.latest:
+            now, first = self._now, int(self._position)
+            periods = min(times.latest - now, _PERIODS_AT_ONCE) / mean_pace(self._order) + 4
+            last = first + int(1.05 * periods * rate)
+            coefficients, first_knot = pair.window(first, last + spline.TAPS + 1)
+            self._make_room(int(_NODES_PER_PERIOD * periods), times.earliest)
+            # The last node is traced again, as the first of the new ones.
+            state = max(self._count - 1, 0), self._position, now
+            self._count, self._position = trace(
+                coefficients, first_knot, last, times.latest, rate, table, self._nodes, *state
+            )
+        self._timeline = Timeline.of(self._nodes[TIME, : self._count])
 
-
-def _knots(now: float, times: Times, rate: float) -> int:
-    """About enough knots to carry the path on to the latest time."""
-    return min(int(1.5 * (times.latest - now) * rate) + 16, _KNOTS_AT_ONCE)
+    def _make_room(self, wanted: int, earliest: float) -> None:
+        if self._count + wanted <= self._nodes.shape[1]:
+            return
+        kept = self._nodes[:, : self._count]
+        if not self._pair.keeps_past:
+            kept = kept[:, max(np.searchsorted(kept[TIME], earliest) - 1, 0) :]
+        self._count = kept.shape[1]
+        self._nodes = np.empty((3, 2 * self._count + wanted))
+        self._nodes[:, : self._count] = kept
 
 
 @inlined
@@ -84,24 +94,23 @@ def _look_up(
 def trace(
     coefficients: Values,
     first_knot: int,
-    position: float,
     last_knot: int,
-    time: float,
     latest: float,
     rate: float,
-    rows: Doubles,
-    lowest: float,
-    shift: int,
+    table: WarpTable,
     nodes: Doubles,
+    count: int,
+    position: float,
+    time: float,
 ) -> tuple[int, float]:
-    """Fill `nodes` from `position` and `time` on, until past `latest`, or out of knots or room.
+    """Add to the `count` nodes from `position` and `time`, until past `latest` or out of room.
 
     Returns the number of nodes and the position of the last one.
     """
+    rows, lowest, shift = table
     longest = rate / _STEPS_PER_PERIOD
     speeding_up = 1.0 / rate
     step = last_pace = last_pace_slope = 0.0
-    count = 0
     while True:
         knot = int(position)
         value, slope = spline.weights(position - knot), spline.slope_weights(position - knot)
@@ -113,13 +122,13 @@ def trace(
         ratio, pace, growth, reach = _look_up(rows, lowest, shift, s)
         pace_slope = pace * growth * s_slope
         # The trapezoid rule with its end correction, which is of fourth order.
-        elapsed = step * (0.5 * (last_pace + pace) + step / 12 * (last_pace_slope - pace_slope))
-        time += max(elapsed, 0.0) / rate
-        nodes[count, TIME] = time
-        nodes[count, POWER] = ratio * ratio * s
-        nodes[count, SLOPE] = ratio * s_slope * rate
+        elapsed = step * (0.5 * (last_pace + pace) + step * (1 / 12) * (last_pace_slope - pace_slope))
+        time += max(elapsed, 0.0) * (1 / rate)
+        nodes[TIME, np.uint64(count)] = time
+        nodes[POWER, np.uint64(count)] = ratio * ratio * s
+        nodes[SLOPE, np.uint64(count)] = ratio * s_slope * rate
         count += 1
-        if time > latest or knot >= last_knot or count == len(nodes):
+        if time > latest or knot >= last_knot or count == nodes.shape[1]:
             return count, position
         speed = math.sqrt(a_slope * a_slope + b_slope * b_slope)
         step = min(longest, reach / (speed + speeding_up))
@@ -128,27 +137,18 @@ def trace(
 
 
 @kernel
-def interpolate(nodes: Doubles, times: Doubles) -> Values:
+def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Values:
     """The cubic through the values and slopes of the two nodes around each time."""
+    node_times, buckets, origin, scale = timeline
+    powers, slopes = nodes[POWER], nodes[SLOPE]
     result = np.empty(times.size, np.float32)
-    last = len(nodes) - 1
-    node = 0
     for i in range(times.size):
-        time = times[i]
-        if time < nodes[node, TIME] or time >= nodes[min(node + 8, last), TIME]:
-            node, above = 0, last
-            while above - node > 1:
-                middle = (node + above) // 2
-                if nodes[middle, TIME] <= time:
-                    node = middle
-                else:
-                    above = middle
-        while nodes[node + 1, TIME] <= time:
-            node += 1
-        width = nodes[node + 1, TIME] - nodes[node, TIME]
-        part = (time - nodes[node, TIME]) / width
-        rise = nodes[node + 1, POWER] - nodes[node, POWER]
-        start, end = nodes[node, SLOPE] * width - rise, nodes[node + 1, SLOPE] * width - rise
+        before = locate(node_times, buckets, origin, scale, times[i])
+        after = before + np.uint64(1)
+        width = node_times[after] - node_times[before]
+        part = (times[i] - node_times[before]) / width
+        rise = powers[after] - powers[before]
+        start, end = slopes[before] * width - rise, slopes[after] * width - rise
         bend = (1 - part) * ((1 - part) * start - part * end)
-        result[i] = max(nodes[node, POWER] + part * (rise + bend), 0.0)
+        result[i] = max(powers[before] + part * (rise + bend), 0.0)
     return result

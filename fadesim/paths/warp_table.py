@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fadesim._compile import kernel
 from fadesim.paths.times import Doubles
 
 RATIO, PACE, PACE_GROWTH, REACH = range(4)
@@ -29,16 +30,20 @@ class WarpTable(NamedTuple):
     """How many low bits of s lie within one row."""
 
 
-def matched_log(log_ratio: Doubles, factor: float) -> Doubles:
-    """The y with e^y − 1 − y = factor (e^x − 1 − x), on the same side of 0 as x = `log_ratio`."""
-    height = factor * (np.expm1(log_ratio) - log_ratio)
-    root = np.sqrt(2 * height)
-    # Both guesses lie outside the root of a convex function, so Newton's method cannot overshoot.
-    y = np.where(log_ratio > 0, np.log1p(height + root), -root - height)
-    for _ in range(12):
-        slope = np.expm1(y)
-        y -= np.divide(slope - y - height, slope, out=np.zeros_like(y), where=slope != 0)
-    return y
+@kernel
+def matched_log(log_ratios: Doubles, factor: float) -> Doubles:
+    """Each y with e^y − 1 − y = factor (e^x − 1 − x), on the same side of 0 as its x."""
+    result = np.zeros_like(log_ratios)
+    for i, x in enumerate(log_ratios):
+        height = factor * (math.expm1(x) - x)
+        if height > 0:
+            # Both guesses lie beyond the root of a convex function, so no step overshoots.
+            root = math.sqrt(2 * height)
+            y = math.log1p(height + root) if x > 0 else -root - height
+            for _ in range(8):
+                y -= 1 - (y + height) / math.expm1(y)
+            result[i] = y
+    return result
 
 
 def rayleigh_power(order: float, chi_power: float) -> float:
@@ -72,7 +77,7 @@ def warp_table(order: float) -> WarpTable:
     ratio = np.exp(log_x) / u
     pace = ratio * log_x_per_log_u
     growth = np.gradient(np.log(pace), s)
-    reach = np.minimum(0.4 * u, 0.3 / np.maximum(np.abs(2 * u * growth), 1e-9))
+    reach = np.minimum(0.5 * u, 0.8 / np.maximum(np.abs(2 * u * growth), 1e-9))
     # A step that starts where the map is gentle must not leap over where it is steep.
     from_below = np.minimum.accumulate(reach - u / 2) + u / 2
     from_above = np.minimum.accumulate((reach + u / 2)[::-1])[::-1] - u / 2

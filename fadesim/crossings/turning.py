@@ -1,0 +1,76 @@
+"""What a path does between two grid points, judged from the eight points around them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fadesim._compile import kernel
+from fadesim.paths.times import Values
+
+MARGIN = 3
+"""Points that are needed before and after an interval."""
+
+MONOTONE, TURNS, TURNS_ROUGHLY, UNCLEAR = range(4)
+_FLOAT32_NOISE = 3e-5
+
+
+class Caution(NamedTuple):
+    """How to weigh the roughness, which is the size of the sixth differences."""
+
+    shape: float
+    """The shape is unclear where the roughness times this rivals the rise and the bend."""
+    error: float
+    """The roughness times this bounds the error of a turning value."""
+    depth: float
+    """That error matters for turning values below the roughness times this."""
+
+
+@kernel
+def survey(
+    y: Values,
+    count: int,
+    caution: Caution,
+    kinds: NDArray[np.uint8],
+    turns: Values,
+    roughness: Values,
+) -> None:
+    """Classify `count` intervals, the first being from y[3] to y[4], by Bessel's polynomial.
+
+    The loop has no branches, so that it is vectorised.
+    """
+    f = np.float32
+    shape, error, depth = f(caution.shape), f(caution.error), f(caution.depth)
+    for i in range(count):
+        y0, y1, y2, y3 = y[i], y[i + 1], y[i + 2], y[i + 3]
+        y4, y5, y6, y7 = y[i + 4], y[i + 5], y[i + 6], y[i + 7]
+        first, second = y4 - y3, (y2 + y5) - (y3 + y4)
+        third = (y5 - y2) - f(3) * first
+        fourth = (y1 + y6) - f(3) * (y2 + y5) + f(2) * (y3 + y4)
+        fifth = (y6 - y1) - f(5) * (y5 - y2) + f(10) * first
+        sixth_before = (y0 + y6) - f(6) * (y1 + y5) + f(15) * (y2 + y4) - f(20) * y3
+        sixth_after = (y1 + y7) - f(6) * (y2 + y6) + f(15) * (y3 + y5) - f(20) * y4
+        # For x from −½ to ½, the polynomial is the chord plus (x² − ¼)(a + bx + cx² + dx³ + ex⁴).
+        e, d = (sixth_before + sixth_after) * f(1 / 1440), fifth * f(1 / 120)
+        c, b = fourth * f(1 / 48) - f(8.5) * e, third * f(1 / 6) - f(2.25) * d
+        a = f(0.25) * second - f(3 / 64) * fourth + f(14.0625) * e
+        # Its slopes at the two ends are odd ± even.
+        even, odd = a + f(0.25) * c + f(0.0625) * e, first + f(0.5) * b + f(0.125) * d
+        does_turn = abs(odd) < abs(even)
+        step = f(0.5) / (even if does_turn else f(1))
+        x = -odd * step
+        p1, p2, p3 = first - f(0.25) * b, a - f(0.25) * c, b - f(0.25) * d
+        for _ in range(2):
+            x = min(max(x, f(-0.5)), f(0.5))
+            x -= step * (p1 + x * (f(2) * p2 + x * (f(3) * p3 + x * f(4) * c)))
+        x = min(max(x, f(-0.5)), f(0.5))
+        bend = (x * x - f(0.25)) * (a + x * (b + x * (c + x * (d + x * e))))
+        turn = f(0.5) * (y3 + y4) + x * first + bend if does_turn else min(y3, y4)
+        rough = abs(sixth_before) + abs(sixth_after)
+        is_unclear = (shape * rough > abs(first) + abs(second)) & (
+            rough > f(_FLOAT32_NOISE) * y3
+        )
+        is_doubtful = (depth if does_turn else error) * rough > turn
+        kind = np.int32(TURNS_ROUGHLY) if is_doubtful else np.int32(does_turn)
+        kinds[i] = np.int32(UNCLEAR) if is_unclear else kind
+        turns[i], roughness[i] = turn, rough

@@ -1,0 +1,33 @@
+"""What a channel's paths ask of whoever evaluates them."""
+
+import math
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+
+class Texture(IntEnum):
+    SMOOTH = 0
+    """A polynomial follows the path closely."""
+    CUSPED = 1
+    """It does so except in deep fades, whose bottoms can be sharp."""
+    ROUGH = 2
+    """There are kinks at any level, or wiggles finer than any grid."""
+
+
+@dataclass
+class Demands:
+    """Gathered as a channel takes its paths from a scene."""
+
+    bandwidths: list[float] = field(default_factory=list)
+    knots_per_period: float = 0.0
+    """Over all Gaussian paths: a measure of work and of memory."""
+    texture: Texture = Texture.SMOOTH
+    spiky: bool = False
+    """Narrow peaks can have any height."""
+    constructed: bool = False
+    """Some path is built to have its law, and is not a sum of squared Gaussians."""
+    jumps: bool = False
+    lowest_level_db: float = -math.inf
+
+    def note(self, texture: Texture) -> None:
+        self.texture = max(self.texture, texture)
