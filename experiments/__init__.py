@@ -9,17 +9,30 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from experiments.errors import InputError, RunError
     from experiments.evaluation import evaluate
+    from experiments.measuring import Measurement, measure
     from experiments.result import Result
     from experiments.runs import check, report, run
 
-__all__ = ["InputError", "Result", "RunError", "check", "evaluate", "report", "run"]
+__all__ = [
+    "InputError",
+    "Measurement",
+    "Result",
+    "RunError",
+    "check",
+    "evaluate",
+    "measure",
+    "report",
+    "run",
+]
 
 _HOMES = {
     "InputError": "errors",
+    "Measurement": "measuring",
     "Result": "result",
     "RunError": "errors",
     "check": "runs",
     "evaluate": "evaluation",
+    "measure": "measuring",
     "report": "runs",
     "run": "runs",
 }

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import evaluating, listing, running
+from experiments.cli import evaluating, listing, measuring, running
 from experiments.cli.exits import ExitStatusGroup
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command("run")(running.run)
 app.command("check")(running.check)
 app.command("report")(running.report)
 app.command("eval")(evaluating.evaluate)
+app.command("measure")(measuring.measure)
 app.command("list")(listing.list_all)
 
 

@@ -1,0 +1,1 @@
+"""Rows of text cells, from a text file or a worksheet, as a table."""
