@@ -5,15 +5,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from fadesim.paths import spline
-from fadesim.paths.synthesis import synthesise
+from fadesim.paths.synthesis import SPARE_KNOTS, convenient_size, synthesise
 from fadesim.paths.times import Grid, Times, Values
 from fadesim.spectra import Spectrum
 
 _FEWEST_PERIODS = 32
-_SPARE_KNOTS = 32
 _FRAME_KNOTS = 2**15
 
 
@@ -70,7 +68,7 @@ class Periodic(Gaussians):
     def __init__(self, spectrum: Spectrum, count: int, seed: Seed, duration: float) -> None:
         super().__init__(spectrum, count, seed)
         periods = max(duration, _FEWEST_PERIODS)
-        self.knots = scipy.fft.next_fast_len(int(periods * spectrum.knots_per_period), real=True)
+        self.knots = convenient_size(periods * spectrum.knots_per_period)
         self._coefficients: Values | None = None
 
     def window(self, first: int, last: int) -> tuple[Values, int]:
@@ -80,7 +78,7 @@ class Periodic(Gaussians):
                 self.spectrum, self.knots, self.count, generator, self.start
             )
         if last >= self._coefficients.shape[1]:
-            repeats, rest = divmod(last + _SPARE_KNOTS, self.knots)
+            repeats, rest = divmod(last + SPARE_KNOTS, self.knots)
             period = self._coefficients[:, : self.knots]
             self._coefficients = np.concatenate([period] * repeats + [period[:, :rest]], axis=1)
         return self._coefficients, 0
@@ -105,7 +103,7 @@ class Endless(Gaussians):
             frames = {index: self._frame(index) for index in range(hops.start, hops.stop + 1)}
             angle = np.arange(hop, dtype=np.float32) * np.float32(np.pi / self.knots)
             fall, rise = np.cos(angle), np.sin(angle)
-            faded = [frames[i][:, :hop] * fall + frames[i + 1][:, hop:] * rise for i in hops]
+            faded = [frames[i][:, :hop] * fall + frames[i + 1][:, hop : 2 * hop] * rise for i in hops]
             self._frames, self._hops = frames, hops
             self._coefficients = np.concatenate(faded, axis=1)
         return self._coefficients, self._hops.start * hop

@@ -1,16 +1,26 @@
 """Spline coefficients of periodic Gaussian processes, by spectral synthesis."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from fadesim.paths.times import Values
+from fadesim._compile import kernel
+from fadesim.paths.times import Doubles, Values
 from fadesim.spectra import Spectrum
 
+Complex = NDArray[np.complex64]
+SPARE_KNOTS = 32
+_LANES = 4
 _ALIASES = np.arange(-3, 4)[:, np.newaxis]
 _WEIGHTS_AT_A_KNOT = np.array([1, 26, 66, 26, 1]) / 120
+
+
+def convenient_size(knots: float) -> int:
+    """The number of knots, `knots` or a little more, that is quickest to synthesise."""
+    return _LANES * int(scipy.fft.next_fast_len(math.ceil(knots / _LANES), real=True))
 
 
 def synthesise(
@@ -20,29 +30,62 @@ def synthesise(
     generator: np.random.Generator,
     start: complex | None = None,
 ) -> Values:
-    """One period of `count` independent unit Gaussian processes, as rows of coefficients.
+    """`count` independent unit Gaussian processes of period `knots`, as rows of coefficients.
 
-    With `start`, a pair of processes is drawn given that they begin at its two parts.
+    Each row runs `SPARE_KNOTS` into its second period. With `start`, a pair of processes is drawn
+    given that they begin at its two parts.
     """
-    amplitudes = _amplitudes(spectrum, knots)
-    pairs, highest = (count + 1) // 2, amplitudes.size // 2
-    normals = generator.standard_normal((pairs, 2 * amplitudes.size), dtype=np.float32)
+    factors = _factors(spectrum, knots)
+    normals = generator.standard_normal(((count + 1) // 2, 2 * len(factors)), dtype=np.float32)
     bins = normals.view(np.complex64)
     if start is not None:
         gains, pull = _conditioning(spectrum, knots)
         bins += pull * (np.complex64(start) - (bins * gains).sum())
-    padded = np.zeros((pairs, knots), np.complex64)
-    np.multiply(bins[:, highest:], amplitudes[highest:], out=padded[:, : highest + 1])
-    np.multiply(bins[:, :highest], amplitudes[:highest], out=padded[:, -highest:])
+    lanes = _fold(bins, factors, knots // _LANES)
+    both = scipy.fft.ifft(lanes, axis=1, norm="forward", overwrite_x=True, workers=1)
     # The spectrum is symmetric, so the real and imaginary parts are independent.
-    both = scipy.fft.ifft(padded, norm="forward", overwrite_x=True, workers=1)
-    rows = np.empty((2 * pairs, knots), np.float32)
-    rows[0::2], rows[1::2] = both.real, both.imag
+    return _separate(both.reshape(len(bins), knots).view(np.float32), count)
+
+
+@kernel
+def _fold(bins: Complex, factors: Complex, length: int) -> Complex:
+    """The spectra of every fourth knot. SciPy transforms four of them in the time of one."""
+    lanes = np.zeros((len(bins), length, _LANES), np.complex64)
+    for pair in range(len(bins)):
+        place = -(len(factors) // 2) % length
+        for k in range(len(factors)):
+            for lane in range(_LANES):
+                lanes[pair, np.uint64(place), lane] += bins[pair, k] * factors[k, lane]
+            place = place + 1 if place + 1 < length else 0
+    return lanes
+
+
+@kernel
+def _separate(parts: Values, count: int) -> Values:
+    knots = parts.shape[1] // 2
+    rows = np.empty((2 * len(parts), knots + SPARE_KNOTS), np.float32)
+    for pair in range(len(parts)):
+        both, real, imaginary = parts[pair], rows[2 * pair], rows[2 * pair + 1]
+        for j in range(knots):
+            real[j], imaginary[j] = both[2 * j], both[2 * j + 1]
+        for j in range(SPARE_KNOTS):
+            real[knots + j], imaginary[knots + j] = real[j], imaginary[j]
     return rows[:count]
 
 
-@lru_cache(maxsize=64)
-def _amplitudes(spectrum: Spectrum, knots: int) -> Values:
+@lru_cache(maxsize=32)
+def _factors(spectrum: Spectrum, knots: int) -> Complex:
+    """Each bin's amplitude, turned to the phase that it has at each of the first four knots."""
+    amplitudes = _amplitudes(spectrum, knots)
+    turns = np.outer(_frequencies(amplitudes.size, knots), np.arange(_LANES))
+    return np.asarray(amplitudes[:, np.newaxis] * np.exp(2j * np.pi * turns), dtype=np.complex64)
+
+
+def _frequencies(bins: int, knots: int) -> Doubles:
+    return (np.arange(bins, dtype=np.float64) - bins // 2) / knots
+
+
+def _amplitudes(spectrum: Spectrum, knots: int) -> Doubles:
     """The rms amplitude of each frequency bin that holds power, from the lowest to the highest.
 
     The LCR depends on a spectrum only through its variance and second moment. A slight tilt
@@ -53,7 +96,7 @@ def _amplitudes(spectrum: Spectrum, knots: int) -> Values:
     shares = np.diff(spectrum.share_below(edges))
     empty = int(np.argmax(shares > 0))
     shares = shares[empty : shares.size - empty]
-    frequencies = np.arange(empty - highest, highest - empty + 1) / knots
+    frequencies = _frequencies(shares.size, knots)
     images = frequencies + _ALIASES
     responses = np.sinc(images) ** 12
     gains = responses.sum(axis=0)
@@ -61,17 +104,16 @@ def _amplitudes(spectrum: Spectrum, knots: int) -> Values:
     moments = [(shares * squares**power).sum() for power in range(3)]
     wanted = (spectrum.spread / spectrum.knots_per_period) ** 2
     level, tilt = np.linalg.solve([moments[:2], moments[1:]], [1, wanted])
-    return np.asarray(np.sqrt(shares * (level + tilt * squares) / gains), dtype=np.float32)
+    return np.asarray(np.sqrt(shares * (level + tilt * squares) / gains))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def _conditioning(
     spectrum: Spectrum, knots: int
-) -> tuple[NDArray[np.complex64], NDArray[np.complex64]]:
+) -> tuple[Complex, Complex]:
     """Each bin's part in the value at time 0, and the bin's regression on that value."""
     amplitudes = _amplitudes(spectrum, knots)
-    frequencies = (np.arange(amplitudes.size) - amplitudes.size // 2) / knots
-    phasors = np.exp(2j * np.pi * frequencies)
+    phasors = np.exp(2j * np.pi * _frequencies(amplitudes.size, knots))
     gains = amplitudes * np.polynomial.polynomial.polyval(phasors, _WEIGHTS_AT_A_KNOT)
     pull = gains.conj() / (np.abs(gains) ** 2).sum()
     return gains.astype(np.complex64), pull.astype(np.complex64)
