@@ -21,16 +21,18 @@ class Outline:
     """The lowest, the highest and the rms amplitude in each of some equal spans of time."""
 
     def __init__(self, envelope: Envelope) -> None:
-        points = min(_OUTLINE_POINTS, envelope.samples)
+        points = _OUTLINE_POINTS
         self._width = envelope.span / (points - 1)
         self.times = np.arange(points) * self._width
         self.low, self.high = np.full((2, points), np.nan)
         self.energy, self.counts = np.zeros((2, points))
+        self.has_gap = np.zeros(points, dtype=bool)
 
     def add(self, chunk: Chunk) -> None:
         places = np.clip(chunk.times / self._width + 0.5, 0, self.times.size - 1).astype(np.intp)
         starts = np.concatenate([[0], np.flatnonzero(places[1:] != places[:-1]) + 1])
         owners = places[starts]
+        self.has_gap[places[chunk.after_gap]] = True
         np.fmin.at(self.low, owners, np.minimum.reduceat(chunk.values, starts))
         np.fmax.at(self.high, owners, np.maximum.reduceat(chunk.values, starts))
         np.add.at(self.energy, owners, np.add.reduceat(np.square(chunk.values), starts))

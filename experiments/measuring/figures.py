@@ -23,7 +23,13 @@ _CURVES = {
     "cdf": "Share of samples below the level",
 }
 _LEVEL = "Level relative to rms (dB)"
-_TIME_UNITS = ((2 * 86400, 86400, "days"), (7200, 3600, "h"), (0.1, 1, "s"), (0, 1e-3, "ms"))
+_TIME_UNITS = (
+    (2 * 86400, 86400, "days"),
+    (7200, 3600, "h"),
+    (1000, 60, "min"),
+    (0.1, 1, "s"),
+    (0, 1e-3, "ms"),
+)
 _COLOUR = COLOURS[0]
 _PALE = "#9cc7e0"
 _MARKER: dict[str, Any] = {"marker": "o", "markersize": 3.3, "color": _COLOUR, "linestyle": "none"}
@@ -40,22 +46,26 @@ def write_figures(measurement: Measurement, name: str, folder: Path) -> None:
 
 def draw_trace(measurement: Measurement, name: str) -> Figure:
     outline = measurement._outline
+    # A span with no sample breaks the line only if a gap ends in the next span that has one.
+    drawn = (outline.counts > 0) | np.append(outline.has_gap[1:], False)
     with np.errstate(divide="ignore", invalid="ignore"):
         amplitudes = np.array([outline.low, outline.high, np.sqrt(outline.energy / outline.counts)])
-        low, high, rms = np.maximum(20 * np.log10(amplitudes) - measurement.rms_db, _DEEPEST_DB)
-    _, seconds, unit = next(each for each in _TIME_UNITS if outline.times[-1] >= each[0])
-    times = outline.times / seconds
-    is_pooled = measurement.samples > 2 * times.size
+        levels = 20 * np.log10(amplitudes[:, drawn]) - measurement.rms_db
+    low, high, rms = np.maximum(levels, _DEEPEST_DB)
+    seconds, unit = _time_unit(outline.times[-1])
+    times = outline.times[drawn] / seconds
+    is_pooled = measurement.samples > outline.times.size
     entries = [Entry(Line2D([], [], color=_COLOUR), Label("samples"))]
     if is_pooled:
+        pool_seconds, pool_unit = _time_unit(outline.times[1])
+        pool = f"{outline.times[1] / pool_seconds:.3g} {pool_unit}"
         entries = [
             Entry(Patch(color=_PALE), Label("lowest to highest")),
-            Entry(Line2D([], [], color=_COLOUR), Label(f"rms over {times[1]:.2g} {unit}")),
+            Entry(Line2D([], [], color=_COLOUR), Label(f"rms over {pool}")),
         ]
     figure, axes = _panel(name, entries, 1.7)
-    if is_pooled:
-        axes.fill_between(times, low, high, color=_PALE, linewidth=0.3)
-    axes.plot(times, rms, color=_COLOUR, linewidth=0.4, marker=".", markersize=0.8, mew=0)
+    axes.fill_between(times, low, high, color=_PALE, linewidth=0.3)
+    axes.plot(times, rms, color=_COLOUR, linewidth=0.4, marker=".", markersize=1.2, mew=0)
     axes.axhline(0, color=INK, linewidth=0.5, dashes=(4.5, 2))
     margin = 0.05 * (np.nanmax(high) - np.nanmin(low)) or 1.0
     linear_axis(axes, "x", (0, times[-1]), 6)
@@ -67,7 +77,7 @@ def draw_trace(measurement: Measurement, name: str) -> Figure:
 
 def draw_curve(table: pd.DataFrame, statistic: str, name: str) -> Figure:
     seen = table[table[statistic] > 0]
-    styles = {True: (_COLOUR, "measured, 95% interval"), False: ("white", "too few or too brief")}
+    styles = {True: (_COLOUR, "measured, 95% interval"), False: ("white", "fades too few or brief")}
     groups = {bool(reliable): rows for reliable, rows in seen.groupby("reliable")}
     entries = [
         Entry(Line2D([], [], markerfacecolor=face, **_MARKER), Label(words))
@@ -88,6 +98,10 @@ def draw_curve(table: pd.DataFrame, statistic: str, name: str) -> Figure:
     label_left(axes, _CURVES[statistic])
     label_bottom(axes, Label(_LEVEL))
     return figure
+
+
+def _time_unit(span: float) -> tuple[float, str]:
+    return next((seconds, unit) for least, seconds, unit in _TIME_UNITS if span >= least)
 
 
 def _panel(name: str, entries: list[Entry], height: float) -> tuple[Figure, Axes]:

@@ -59,7 +59,8 @@ def choose_signal(table: Table, reading: Reading, times: Sequence[Column]) -> li
     if len(found) > 1:
         found = [column for column in found if not _counts_up(table, column)] or found
     if not found:
-        raise Unreadable(f"has no column of numbers to measure among {_shown(table.columns)}")
+        firsts = listed([quoted(cell) for c in table.columns[:20] for cell in table.head(c)[:1]])
+        raise Unreadable(f"has no column of numbers to measure: its first row is {firsts}")
     if len(found) > 1:
         raise Unreadable(
             f"the signal could be in column {_shown(found)}. Choose one with --column, "
@@ -101,7 +102,7 @@ def head_numbers(table: Table, column: Column) -> Doubles:
         numbers = NumberReader((), None, table.decimal or "point")(head)
     except BadCell:
         return np.empty(0)
-    return numbers[np.isfinite(numbers)] if numbers.dtype.kind == "f" else np.empty(0)
+    return numbers[np.isfinite(numbers)].astype(float) if np.isrealobj(numbers) else np.empty(0)
 
 
 def _time_candidates(table: Table, reading: Reading) -> list[Column]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from experiments.output.text import counted
 from experiments.recordings import units
 from experiments.recordings.account import Account, Unreadable
-from experiments.recordings.cells.numbers import BadCell, NumberReader
+from experiments.recordings.cells.numbers import BadCell, NumberReader, sentinels
 from experiments.recordings.columns import choose_signal, choose_times
 from experiments.recordings.links import RowFilter, check_one_link
 from experiments.recordings.options import Reading
@@ -81,15 +81,21 @@ class Samples:
         self._report(rows, matched, valid_rows)
 
     def _values(self, batch: Batch, readers: list[NumberReader]) -> NDArray[Any]:
-        real, *imaginary = (
+        parts = [
             self._read(read, batch.cells[column.index], batch, column)
             for read, column in zip(readers, self._signal, strict=True)
-        )
-        if not imaginary:
-            return real
-        if "c" in (real.dtype.kind, imaginary[0].dtype.kind):
-            raise Unreadable("--column: the two columns are complex already. Choose one")
-        return np.column_stack([real, *imaginary]).view(complex)[:, 0]
+        ]
+        kinds = [part.dtype.kind for part in parts]
+        if not set(kinds) <= set("iufc") or (len(parts) > 1 and "c" in kinds):
+            raise Unreadable("--column: give one column of numbers, or two of real numbers")
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = parts[0].astype(float if kinds in (["i"], ["u"], ["f"]) else complex)
+            if len(parts) > 1:
+                values.imag = parts[1]
+            for sentinel in sentinels(self._reading.missing):
+                # A Python float is compared in the array's own precision, as float32 needs.
+                values[np.all([part == sentinel for part in parts], axis=0)] = np.nan
+        return values
 
     def _read(
         self, read: Callable[[Cells], NDArray[Any]], cells: Cells, batch: Batch, column: Column

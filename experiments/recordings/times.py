@@ -1,5 +1,6 @@
 """A time column, of numbers or date-times, as seconds."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ from experiments.recordings.tables import Batch, Cells, Column, Doubles, Table
 
 TimeReader = Callable[[Cells], Doubles]
 
+_TWO_PART_CLOCK = re.compile(r"\d+:\d\d")
+_YEAR_AT_EITHER_END = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 # From 2001 to 2065, in seconds since 1970.
 _UNIX_TIMES = (1e9, 3e9)
 # Spreadsheets and MATLAB count days, and have got this far.
@@ -40,18 +43,9 @@ def plan_times(
     column = columns[0]
     head = table.head(column)
     label = f"Times: column {' and '.join(map(str, columns))}"
-    is_compact = isinstance(head, list) and all(map(COMPACT.fullmatch, head[:10]))
+    is_compact = isinstance(head, list) and any(head) and all(map(COMPACT.fullmatch, head[:10]))
     if usual_kind(head) is Kind.MOMENT or is_compact:
-        if reading.time_unit:
-            raise Unreadable(f"--time-unit is for numbers, and column {column} holds date-times")
-        day_first = None
-        if isinstance(head, list) and has_open_order(head):
-            day_first = reading.day_first
-            if day_first is None:
-                day_first = settle_day_first(b.cells[column.index] for b in table.batches([column]))
-        order = {None: "", True: ", day first", False: ", month first"}[day_first]
-        account.note(f"{label}, date-times from {quoted(head[0])}{order}")
-        return lambda: MomentReader(reading.missing, bool(day_first))
+        return _plan_moments(table, column, label, reading, account)
     if usual_kind(head) is not Kind.NUMBER:
         raise Unreadable(
             f"column {column} holds no times: it starts with {quoted(head[0])}. "
@@ -59,12 +53,42 @@ def plan_times(
         )
     unit = reading.time_unit or _find_unit(table, column, account)
     account.note(f"{label}, in {unit}")
-    # A sentinel of the signal, such as 0, is a valid time.
-    words = [text for text in reading.missing if usual_kind([text]) is not Kind.NUMBER]
 
     def make() -> TimeReader:
-        read = NumberReader(words, reading.decimal, table.decimal)
-        return lambda cells: read(cells).real * SECONDS_IN[unit]
+        read = NumberReader(reading.missing, reading.decimal, table.decimal)
+        return lambda cells: read(cells).real.astype(float) * SECONDS_IN[unit]
+
+    return make
+
+
+def _plan_moments(
+    table: Table, column: Column, label: str, reading: Reading, account: Account
+) -> Callable[[], TimeReader]:
+    head = table.head(column)
+    texts = [cell.strip() for cell in head if cell] if isinstance(head, list) else []
+    scale = 1.0
+    if texts and all(map(_TWO_PART_CLOCK.fullmatch, texts)):
+        if reading.time_unit not in ("min", "s"):
+            raise Unreadable(
+                f"times such as {quoted(texts[-1])} may end in minutes or in seconds. "
+                "Give --time-unit min or --time-unit s"
+            )
+        scale = SECONDS_IN[reading.time_unit] / 60
+    elif reading.time_unit:
+        account.warn(f"--time-unit was not used: column {column} holds date-times")
+    day_first = None
+    if has_open_order(texts):
+        day_first = reading.day_first
+        if day_first is None:
+            day_first = settle_day_first(b.cells[column.index] for b in table.batches([column]))
+        if _YEAR_AT_EITHER_END.match(texts[0]):
+            account.warn(f"Dates such as {quoted(texts[0])} were taken to end with the year")
+    order = {None: "", True: ", day first", False: ", month first"}[day_first]
+    account.note(f"{label}, date-times from {quoted(head[0])}{order}")
+
+    def make() -> TimeReader:
+        read = MomentReader(reading.missing, bool(day_first))
+        return lambda cells: read(cells) * scale
 
     return make
 
@@ -80,8 +104,14 @@ def _find_unit(table: Table, column: Column, account: Account) -> str:
         if _UNIX_TIMES[0] <= size * SECONDS_IN[unit] <= _UNIX_TIMES[1]:
             account.note(f"Column {column} was taken for Unix time; if not, give --time-unit")
             return unit
-    is_doubtful = not (numbers % 1).any() or any(a <= size <= b for a, b in _DAY_NUMBERS)
-    (account.warn if is_doubtful else account.note)(
+    is_fractional = (numbers % 1).any()
+    if is_fractional and any(low <= size <= high for low, high in _DAY_NUMBERS):
+        raise Unreadable(
+            f"times such as {size:.10g} in column {column} may be a spreadsheet's or MATLAB's day "
+            "numbers. Give --time-unit d if they are, or else their unit, such as --time-unit s"
+        )
+    # Whole numbers are as likely to be milliseconds or ticks.
+    (account.note if is_fractional else account.warn)(
         f"Column {column} states no unit and was taken for seconds; if not, give --time-unit"
     )
     return "s"

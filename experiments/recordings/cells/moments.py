@@ -26,7 +26,8 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _YEAR_LAST = re.compile(r"(?<![\d:])(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)")
 _CLOCK = re.compile(
     r"(?:(?<=\d)[t_])?(?<!\d)(\d{1,3}):([0-5]\d)(?::([0-6]\d))?(?:[.,:](\d+))?(?!\d)"
-    r" ?(?:([ap])\.? ?m\b\.?)? ?(?:z\b|(?:utc|gmt)? ?([-+])(\d\d?):?(\d\d)?(?!\d))?"
+    r" ?(?:([ap])\.? ?m\b\.?)? ?(?:(?:z|utc|(?!oct|sat)[a-z]{1,3}t)\b)?"
+    r" ?(?:([-+])(\d\d?):?(\d\d)?(?!\d))?"
 )
 _ELAPSED_DAYS = re.compile(r"(\d+) days?")
 # A leap year, so that a log with no years may hold 29 February.
@@ -79,7 +80,7 @@ class MomentReader:
         if _ISO.match(cells[0]) and not any(map(_ISO.match, self._missing)):
             with suppress(ValueError):
                 stamps = pd.to_datetime(cells, format="ISO8601", utc=True)
-                return stamps.tz_localize(None).to_numpy("datetime64[ns]")
+                return stamps.tz_localize(None).as_unit("ns").to_numpy()
         days: dict[str, int] = {}
         nanoseconds = [self._parse_one(cell, days) for cell in cells]
         return np.array(nanoseconds, dtype="datetime64[ns]")
@@ -121,7 +122,9 @@ class MomentReader:
         day_first = self._day_first and numeric is not None and not _YEAR_FIRST.match(written)
         try:
             with warnings.catch_warnings(action="ignore"):
-                day = parser.parse(written, _DEFAULT_DATE, dayfirst=day_first, ignoretz=True)
+                day = parser.parse(
+                    written, default=_DEFAULT_DATE, dayfirst=day_first, ignoretz=True
+                )
         except (ValueError, OverflowError):
             raise BadCell(cell, _NOT_A_TIME) from None
         if day.hour or day.minute or day.second or not 1700 < day.year < 2250:

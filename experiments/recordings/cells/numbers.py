@@ -37,6 +37,15 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None if not votes else "comma" if votes > 0 else "point"
 
 
+def sentinels(missing: Iterable[str]) -> list[float]:
+    """Those values of `--missing` that are numbers."""
+    found = []
+    for digits, _ in filter(None, map(split_number, missing)):
+        with suppress(ValueError):
+            found.append(float(digits.replace(",", ".")))
+    return found
+
+
 class NumberReader:
     """Reads one column, and holds it to one decimal mark and one unit."""
 
@@ -45,21 +54,11 @@ class NumberReader:
         self.decimal = decimal
         self.unit = ""
         self._likely = likely
-        self._missing = set(map(tidy, missing))
-        numbers = filter(None, map(split_number, missing))
-        self._sentinels = []
-        for digits, _ in numbers:
-            with suppress(ValueError):
-                self._sentinels.append(float(digits.replace(",", ".")))
+        self._missing_words = {tidy(text) for text in missing if not sentinels([text])}
 
     def __call__(self, cells: Cells) -> NDArray[Any]:
-        stored = cells if isinstance(cells, np.ndarray) else self._parse(cells)
-        with np.errstate(invalid="ignore", over="ignore"):
-            numbers = stored.astype(complex if stored.dtype.kind == "c" else float)
-            for sentinel in self._sentinels:
-                # A Python float is compared in the array's own precision, as float32 needs.
-                numbers[stored == sentinel] = np.nan
-        return numbers
+        """In the type in which they were stored."""
+        return cells if isinstance(cells, np.ndarray) else self._parse(cells)
 
     def _parse(self, cells: list[str]) -> NDArray[Any]:
         text = "\n".join(cells)
@@ -87,7 +86,7 @@ class NumberReader:
 
     def _parse_one(self, cell: str) -> complex:
         text = tidy(cell)
-        if is_blank(text) or text in self._missing:
+        if is_blank(text) or text in self._missing_words:
             return np.nan
         if COMPLEX.fullmatch(text):
             return complex(text.replace(" ", "").replace("i", "j"))

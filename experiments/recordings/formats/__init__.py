@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from experiments.errors import InputError
 from experiments.recordings.account import Account, Unreadable
 from experiments.recordings.formats import excel, hdf5, matlab, npy, raw, sigmf, text
 from experiments.recordings.formats.source import Source
@@ -61,7 +60,7 @@ def open_table(path: Path, reading: Reading, account: Account, stack: ExitStack)
     name = _identify(path, start, reading)
     for option, formats in _OWN_OPTIONS.items():
         if getattr(reading, option) is not None and name not in formats:
-            raise InputError(f"--{option} is for {' and '.join(formats)} files, not {name}")
+            raise Unreadable(f"--{option} is for {' and '.join(formats)} files, not {name}")
     return _READERS[name](Source(path, start, reading, account, stack))
 
 

@@ -65,8 +65,6 @@ class _Series:
         cells = self.variable.take(index)
         if cells.dtype.kind in "iufcMm":
             return cells
-        if cells.dtype.kind not in "OSU":
-            raise Unreadable(f"holds values of type {cells.dtype}, which are not samples")
         return [c.decode(errors="replace") if isinstance(c, bytes) else str(c) for c in cells]
 
 
@@ -145,7 +143,8 @@ def _choose(variables: Sequence[Variable], reading: Reading) -> Variable:
     else:
         timing = reading.time_column
         untimed = [v for v in arrays if not names.is_time(v.short_name) and v.name != timing]
-        named = [v for v in arrays if v.short_name == reading.column]
+        column = str(reading.column).split(",")[0].strip("/")
+        named = [v for v in arrays if column in (v.name, v.short_name)]
         found = named or [v for v in untimed if names.is_signal(v.short_name)] or untimed or arrays
     if len(found) > 1:
         choices = listed(list(map(str, found)))

@@ -11,6 +11,7 @@ from experiments.config.encoding import _MARKS, _guess_code_page
 from experiments.recordings.account import Unreadable
 
 _SAMPLED_BYTES = 2**16
+_MOST_CONTROL_SHARE = 0.02
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _BINARY = (
     "is binary, and in no format that is known by its content or its name. "
@@ -32,7 +33,8 @@ def find_encoding(path: Path) -> str:
         if page is None:
             raise Unreadable(_BINARY) from None
         return page
-    if _CONTROL.search(text.rstrip("\0")) or not text.strip("\0"):
+    body = text.rstrip("\0")
+    if len(_CONTROL.findall(body)) > _MOST_CONTROL_SHARE * len(body) or (text and not body):
         raise Unreadable(_BINARY)
     return encoding or "utf-8"
 

@@ -41,7 +41,7 @@ def _variables(name: str, dataset: Any) -> list[Variable]:
     attributes = dataset.attrs
     # MATLAB stores its arrays transposed.
     order = -1 if "MATLAB_class" in attributes else 1
-    fields = list(dataset.dtype.names or ())
+    fields = [field for field in dataset.dtype.names or () if not dataset.dtype[field].shape]
     is_complex = tuple(map(str.lower, fields)) in (*names.COMPLEX_PAIRS, ("r", "i"))
 
     def take(index: Index) -> NDArray[Any]:

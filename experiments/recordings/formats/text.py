@@ -66,7 +66,10 @@ def _rows(source: Source, encoding: str, separator: str) -> Iterator[Row]:
 def _blocks(file: IO[str], source: Source) -> Iterator[list[str]]:
     recent: list[str] = []
     while lines := file.readlines(_BLOCK):
-        if '"' in "".join(lines):
+        text = "".join(lines)
+        if " \n" in text:
+            lines = ["\n" if line.isspace() else line for line in lines]
+        if '"' in text:
             # A quotation mark in a comment opens no cell.
             lines = [line.replace('"', "") if COMMENT.match(line) else line for line in lines]
         recent = (recent + lines[-100:])[-100:]

@@ -70,7 +70,17 @@ def find_layout(head: Sequence[Row]) -> Layout:
                 start = _first_data_row(head, kinds, index)
                 header, titles = _header_above(head[:start], kinds)
                 break
+    if header is not None:
+        # A spoilt first row is data to be refused, not a title to be skipped.
+        below = next(index for index in range(start, 0, -1) if head[index - 1] is header)
+        start = next((i for i in range(below, start) if _is_spoilt(head[i], width)), start)
     return Layout(start, titles + [""] * (width - len(titles)), header, width)
+
+
+def _is_spoilt(row: Row, width: int) -> bool:
+    if width == 1:
+        return len(row) == 1 and not is_comment(row) and bool(re.search(r"\d$", row[0]))
+    return len(row) == width and holds_data(row)
 
 
 def _is_all_words(row: Row) -> bool:
@@ -85,7 +95,8 @@ def _first_data_row(head: Sequence[Row], kinds: list[Kind], first: int) -> int:
         found = [(kind_of(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
         is_numbered = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
         fits = all(own in (kind, Kind.BLANK) for own, kind in found if kind in _DATA)
-        if fits and not is_numbered and not _is_units(row):
+        is_title = not holds_data(row) and any(own is Kind.WORD for own, _ in found)
+        if fits and not (is_numbered or is_title):
             return index
     raise Unreadable("holds no rows of numbers")
 
@@ -95,7 +106,7 @@ def _is_ruler(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.BLANK]
+    cells = [cell.strip() for cell in row if kind_of(cell) is Kind.WORD]
     is_unit = [names.is_unit(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in cells]
     return 2 * sum(is_unit) >= len(cells) > 0
 
@@ -111,7 +122,7 @@ def _header_above(preamble: Sequence[Row], kinds: list[Kind]) -> tuple[Row | Non
         pairs = zip(titles, units, strict=False)
         return header, [f"{name} ({unit})" if unit else name for name, unit in pairs]
     # A remark may happen to have as many words as there are columns.
-    return max(named, key=lambda found: (_is_telling(found[1]), not is_comment(found[0])))
+    return max(named, key=lambda found: (_is_telling(found[1]), _is_all_words(found[0])))
 
 
 def _as_names(row: Row, kinds: list[Kind]) -> Row | None:
@@ -137,7 +148,8 @@ def _splittings(row: Row, columns: int) -> Iterator[Row]:
         if cells:
             cells[0] = _LABEL.sub("", cells[0])
             cells = cells if cells[0] else cells[1:]
-    yield cells
+    if not any(cell.startswith(("(", "[")) for cell in cells[1:]) or len(cells) == columns:
+        yield cells
     if columns > 1:
         line = " ".join(cells)
         splits = (re.split(r"\s*[,;\t]\s*", line), _SPACED_NAME.findall(line))

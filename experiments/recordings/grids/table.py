@@ -114,7 +114,8 @@ class Grid(Table):
 
     def _is_remark(self, row: Row) -> bool:
         if not self._is_whole(row):
-            return not any(kind_of(cell) is Kind.NUMBER for cell in row) and row[0][:1].isalpha()
+            has_number = any(kind_of(cell) is Kind.NUMBER for cell in row)
+            return not has_number and row[0][:1] not in tuple("0123456789+-.")
         return len(row) > 1 and is_empty(row[1:]) and kind_of(row[0]) is Kind.WORD
 
     def _is_whole(self, row: Row) -> bool:
@@ -179,7 +180,7 @@ def _series_across(head: list[Row]) -> list[Row] | None:
     rows = [filled(row) for row in head if holds_data(row[:20])]
     longest = max(map(len, rows), default=0)
     series = [row for row in rows if 2 * len(row) > longest]
-    is_across = 0 < len(series) <= _MOST_ROWS_ACROSS and longest > 2 * len(series) + 1
+    is_across = 0 < len(series) <= _MOST_ROWS_ACROSS and longest > 2 * len(rows) + 1
     has_header = any(len(filled(row)) == longest and not holds_data(row[:20]) for row in head)
     if not is_across or has_header or len(head) > 8 * _MOST_ROWS_ACROSS:
         return None
