@@ -2,7 +2,7 @@
 
 import analytic
 import fadesim
-from experiments.catalogue import composite_kappa_mu, yoo2020
+from experiments.catalogue import composite_kappa_mu, cotton2015, trigui2008, yoo2020
 from experiments.catalogue.entries import Formula, Model
 
 __all__ = ["MODELS", "Formula", "Model"]
@@ -38,13 +38,26 @@ _MODELS = (
         "κ-µ × κ-µ",
         composite_kappa_mu.FORMULAS,
     ),
-    Model("nakagami_ig", fadesim.NakagamiIG, analytic.NakagamiIG, "Nakagami under IG shadowing"),
-    Model("rice_ig", fadesim.RiceIG, analytic.RiceIG, "Rice under IG shadowing"),
+    Model(
+        "nakagami_ig",
+        fadesim.NakagamiIG,
+        analytic.NakagamiIG,
+        "Nakagami under IG shadowing",
+        trigui2008.NAKAGAMI_FORMULAS,
+    ),
+    Model(
+        "rice_ig",
+        fadesim.RiceIG,
+        analytic.RiceIG,
+        "Rice under IG shadowing",
+        trigui2008.RICE_FORMULAS,
+    ),
     Model(
         "kappa_mu_shadowed",
         fadesim.KappaMuShadowed,
         analytic.KappaMuShadowed,
         "κ-µ whose dominant part has Nakagami shadowing",
+        cotton2015.FORMULAS,
     ),
 )
 

@@ -5,7 +5,12 @@ gives the shadowing the Doppler frequency of the multipath. Its ρ is `slope_cor
 """
 
 from analytic.papers.cotton2015.first_order import cdf, pdf
-from analytic.papers.cotton2015.limits import kappa_mu_limit_lcr, nakagami_limit_lcr, rice_limit_lcr
+from analytic.papers.cotton2015.limits import (
+    is_unshadowed,
+    kappa_mu_limit_lcr,
+    nakagami_limit_lcr,
+    rice_limit_lcr,
+)
 from analytic.papers.cotton2015.second_order import afd, afd_corrected, lcr, lcr_corrected
 from analytic.papers.cotton2015.slopes import (
     mean_upward_slope,
@@ -19,6 +24,7 @@ __all__ = [
     "afd",
     "afd_corrected",
     "cdf",
+    "is_unshadowed",
     "kappa_mu_limit_lcr",
     "lcr",
     "lcr_corrected",

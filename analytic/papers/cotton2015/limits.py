@@ -1,9 +1,12 @@
 """The limits of (13) that Figure 2 shows."""
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from analytic import levels
 from analytic.arrays import Floats
 from analytic.laws.simple import KappaMu
+from analytic.parameters import Clusters, NonNegative, Positive, ShadowShape, checked
 
 
 def kappa_mu_limit_lcr(rho: ArrayLike, *, kappa: float, mu: float) -> Floats:
@@ -33,3 +36,19 @@ def nakagami_limit_lcr(rho: ArrayLike, *, mu: float) -> Floats:
     0.9727
     """
     return kappa_mu_limit_lcr(rho, kappa=0, mu=mu)
+
+
+@checked
+def is_unshadowed(
+    rho: ArrayLike, *, kappa: NonNegative, mu: Clusters, m: ShadowShape, neglected: Positive = 0.005
+) -> NDArray[np.bool_]:
+    """Where m is as good as infinite: the terms in 1/m that the limits drop are negligible.
+
+    The slope's is µκ/2m. The pdf's is at most (µκ)²/2m, but grows with the level in the upper tail.
+
+    >>> is_unshadowed([1, 4], kappa=0.5, mu=2, m=1000)
+    array([ True, False])
+    """
+    dominant = mu * kappa
+    upper_tail = mu * np.sqrt(kappa * (1 + kappa)) * levels.as_levels(rho) - dominant
+    return np.asarray(np.maximum(dominant, upper_tail) ** 2 + dominant <= 2 * m * neglected)

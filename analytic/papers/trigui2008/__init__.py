@@ -45,6 +45,11 @@ from analytic.papers.trigui2008.rice_distribution import (
     rice_pdf,
     rice_pdf_corrected,
 )
+from analytic.papers.trigui2008.ten_terms import (
+    is_ten_terms_enough,
+    rice_truncated_cdf,
+    rice_truncated_cdf_corrected,
+)
 from analytic.papers.trigui2008.truncation import (
     truncated_cdf,
     truncated_cdf_corrected,
@@ -55,6 +60,7 @@ from analytic.papers.trigui2008.truncation import (
 __all__ = [
     "bivariate_pdf",
     "bivariate_pdf_corrected",
+    "is_ten_terms_enough",
     "match_lognormal",
     "nakagami_afd",
     "nakagami_afd_corrected",
@@ -75,6 +81,8 @@ __all__ = [
     "rice_lcr_corrected",
     "rice_pdf",
     "rice_pdf_corrected",
+    "rice_truncated_cdf",
+    "rice_truncated_cdf_corrected",
     "shadow_joint_pdf",
     "shadow_joint_pdf_corrected",
     "truncated_cdf",

@@ -29,6 +29,7 @@ from analytic.papers.yoo2020.closed_forms import (
 )
 from analytic.papers.yoo2020.joint_densities import joint_pdf, shadow_joint_pdf
 from analytic.papers.yoo2020.limits import (
+    is_unshadowed,
     nakagami_limit_afd,
     nakagami_limit_lcr,
     rayleigh_limit_afd,
@@ -47,6 +48,7 @@ __all__ = [
     "is_high_level",
     "is_large_m",
     "is_low_level",
+    "is_unshadowed",
     "joint_pdf",
     "lcr",
     "lcr_absolute",

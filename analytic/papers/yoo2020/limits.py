@@ -1,9 +1,12 @@
 """The limits of Figure 2, without shadowing."""
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from analytic import levels
 from analytic.arrays import Floats
 from analytic.laws.simple import Nakagami, Rayleigh
+from analytic.parameters import Clusters, InverseShape, Positive, checked
 
 
 def nakagami_limit_lcr(rho: ArrayLike, *, m: float) -> Floats:
@@ -40,3 +43,17 @@ def rayleigh_limit_afd(rho: ArrayLike) -> Floats:
     0.6855
     """
     return Rayleigh().afd(rho)
+
+
+@checked
+def is_unshadowed(
+    rho: ArrayLike, *, m: Clusters, ms: InverseShape, neglected: Positive = 0.005
+) -> NDArray[np.bool_]:
+    """Where ms is as good as infinite: the terms in 1/ms that the limits drop are negligible.
+
+    That of the LCR is (m²(ρ²−1)² − ¼) / (2(ms−1)), and that of the AFD is at most m/(2(ms−1)) more.
+
+    >>> is_unshadowed([1, 3], m=1, ms=1000)
+    array([ True, False])
+    """
+    return (m * (levels.as_levels(rho) ** 2 - 1)) ** 2 + m <= 2 * (ms - 1) * neglected
