@@ -9,7 +9,7 @@ from fadesim._compile import inlined
 from fadesim.paths.times import Doubles, Values
 
 RankTable = NDArray[np.uint16]
-HIGHEST_POWER = np.float32(1e38)
+HIGHEST_POWER = 1e38
 _SHIFT = 14
 
 

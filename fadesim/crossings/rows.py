@@ -66,7 +66,12 @@ def count_rows(
             start, length = row * width + margin + offset, min(_TILE, intervals - offset)
             points = y[start:]
             survey(
-                y[start - MARGIN :], (tile_rows - 1) * width + length, caution, kinds, turns, roughness
+                y[start - MARGIN :],
+                (tile_rows - 1) * width + length,
+                caution,
+                kinds,
+                turns,
+                roughness,
             )
             found = u(0)
             for first in range(0, tile_rows * width, width):
@@ -85,7 +90,12 @@ def count_rows(
                 before, after = ranks[i], ranks[i + u(1)]
                 if kinds[i] != TURNS and may_defer:
                     least, most = _doubtful_powers(
-                        y[start + np.int64(i) - 1 :], kinds[i], turns[i], roughness[i], caution, spiky
+                        y[start + np.int64(i) - 1 :],
+                        kinds[i],
+                        turns[i],
+                        roughness[i],
+                        caution,
+                        spiky,
                     )
                     if most >= powers[rank(powers, table, least)]:
                         changes[min(before, after)] -= 1

@@ -67,9 +67,7 @@ def survey(
         bend = (x * x - f(0.25)) * (a + x * (b + x * (c + x * (d + x * e))))
         turn = f(0.5) * (y3 + y4) + x * first + bend if does_turn else min(y3, y4)
         rough = abs(sixth_before) + abs(sixth_after)
-        is_unclear = (shape * rough > abs(first) + abs(second)) & (
-            rough > f(_FLOAT32_NOISE) * y3
-        )
+        is_unclear = (shape * rough > abs(first) + abs(second)) & (rough > f(_FLOAT32_NOISE) * y3)
         is_doubtful = (depth if does_turn else error) * rough > turn
         kind = np.int32(TURNS_ROUGHLY) if is_doubtful else np.int32(does_turn)
         kinds[i] = np.int32(UNCLEAR) if is_unclear else kind

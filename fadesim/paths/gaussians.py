@@ -103,7 +103,9 @@ class Endless(Gaussians):
             frames = {index: self._frame(index) for index in range(hops.start, hops.stop + 1)}
             angle = np.arange(hop, dtype=np.float32) * np.float32(np.pi / self.knots)
             fall, rise = np.cos(angle), np.sin(angle)
-            faded = [frames[i][:, :hop] * fall + frames[i + 1][:, hop : 2 * hop] * rise for i in hops]
+            faded = [
+                frames[i][:, :hop] * fall + frames[i + 1][:, hop : 2 * hop] * rise for i in hops
+            ]
             self._frames, self._hops = frames, hops
             self._coefficients = np.concatenate(faded, axis=1)
         return self._coefficients, self._hops.start * hop

@@ -13,14 +13,14 @@ from fadesim.spectra import Spectrum
 
 Complex = NDArray[np.complex64]
 SPARE_KNOTS = 32
-_LANES = 4
+LANES = 4
 _ALIASES = np.arange(-3, 4)[:, np.newaxis]
 _WEIGHTS_AT_A_KNOT = np.array([1, 26, 66, 26, 1]) / 120
 
 
 def convenient_size(knots: float) -> int:
     """The number of knots, `knots` or a little more, that is quickest to synthesise."""
-    return _LANES * int(scipy.fft.next_fast_len(math.ceil(knots / _LANES), real=True))
+    return LANES * int(scipy.fft.next_fast_len(math.ceil(knots / LANES), real=True))
 
 
 def synthesise(
@@ -41,7 +41,7 @@ def synthesise(
     if start is not None:
         gains, pull = _conditioning(spectrum, knots)
         bins += pull * (np.complex64(start) - (bins * gains).sum())
-    lanes = _fold(bins, factors, knots // _LANES)
+    lanes = _fold(bins, factors, knots // LANES)
     both = scipy.fft.ifft(lanes, axis=1, norm="forward", overwrite_x=True, workers=1)
     # The spectrum is symmetric, so the real and imaginary parts are independent.
     return _separate(both.reshape(len(bins), knots).view(np.float32), count)
@@ -50,11 +50,11 @@ def synthesise(
 @kernel
 def _fold(bins: Complex, factors: Complex, length: int) -> Complex:
     """The spectra of every fourth knot. SciPy transforms four of them in the time of one."""
-    lanes = np.zeros((len(bins), length, _LANES), np.complex64)
+    lanes = np.zeros((len(bins), length, LANES), np.complex64)
     for pair in range(len(bins)):
         place = -(len(factors) // 2) % length
         for k in range(len(factors)):
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 lanes[pair, np.uint64(place), lane] += bins[pair, k] * factors[k, lane]
             place = place + 1 if place + 1 < length else 0
     return lanes
@@ -77,7 +77,7 @@ def _separate(parts: Values, count: int) -> Values:
 def _factors(spectrum: Spectrum, knots: int) -> Complex:
     """Each bin's amplitude, turned to the phase that it has at each of the first four knots."""
     amplitudes = _amplitudes(spectrum, knots)
-    turns = np.outer(_frequencies(amplitudes.size, knots), np.arange(_LANES))
+    turns = np.outer(_frequencies(amplitudes.size, knots), np.arange(LANES))
     return np.asarray(amplitudes[:, np.newaxis] * np.exp(2j * np.pi * turns), dtype=np.complex64)
 
 
@@ -108,9 +108,7 @@ def _amplitudes(spectrum: Spectrum, knots: int) -> Doubles:
 
 
 @lru_cache(maxsize=32)
-def _conditioning(
-    spectrum: Spectrum, knots: int
-) -> tuple[Complex, Complex]:
+def _conditioning(spectrum: Spectrum, knots: int) -> tuple[Complex, Complex]:
     """Each bin's part in the value at time 0, and the bin's regression on that value."""
     amplitudes = _amplitudes(spectrum, knots)
     phasors = np.exp(2j * np.pi * _frequencies(amplitudes.size, knots))

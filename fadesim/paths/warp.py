@@ -13,7 +13,16 @@ from fadesim.paths import spline
 from fadesim.paths.gaussians import Gaussians, Seed
 from fadesim.paths.timeline import Timeline, locate
 from fadesim.paths.times import Doubles, Times, Values
-from fadesim.paths.warp_table import PACE, PACE_GROWTH, RATIO, REACH, WarpTable, mean_pace, rayleigh_power, warp_table
+from fadesim.paths.warp_table import (
+    PACE,
+    PACE_GROWTH,
+    RATIO,
+    REACH,
+    WarpTable,
+    mean_pace,
+    rayleigh_power,
+    warp_table,
+)
 
 _STEPS_PER_PERIOD = 16
 _NODES_PER_PERIOD = 32
@@ -122,7 +131,9 @@ def trace(
         ratio, pace, growth, reach = _look_up(rows, lowest, shift, s)
         pace_slope = pace * growth * s_slope
         # The trapezoid rule with its end correction, which is of fourth order.
-        elapsed = step * (0.5 * (last_pace + pace) + step * (1 / 12) * (last_pace_slope - pace_slope))
+        elapsed = step * (
+            0.5 * (last_pace + pace) + step * (1 / 12) * (last_pace_slope - pace_slope)
+        )
         time += max(elapsed, 0.0) * (1 / rate)
         nodes[TIME, np.uint64(count)] = time
         nodes[POWER, np.uint64(count)] = ratio * ratio * s

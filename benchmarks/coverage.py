@@ -1,0 +1,71 @@
+"""Honesty of the intervals and verdicts, over many seeds, with `exact` as the truth."""
+
+from collections import Counter
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from experiments.catalogue import MODELS
+from experiments.experiment import STATISTICS
+from experiments.judging.levels import judge_levels
+from experiments.judging.predictions import Prediction
+from fadesim import simulate
+
+LEVELS_DB = np.linspace(-30, 10, 41)
+_COMPOSITE = {"kappa": 1.5, "mu": 3.1, "shadow_kappa": 2.4, "shadow_mu": 1.2}
+CHANNELS: dict[str, tuple[str, dict[str, Any]]] = {
+    "Rayleigh": ("rayleigh", {}),
+    "F composite (1.5, 3), f = 0.1": ("f_composite", {"m": 1.5, "ms": 3, "doppler_ratio": 0.1}),
+    "Composite κ-µ, f = 0": ("kappa_mu_composite", _COMPOSITE | {"doppler_ratio": 0}),
+    "Composite κ-µ, f = 0.001": ("kappa_mu_composite", _COMPOSITE | {"doppler_ratio": 0.001}),
+}
+_DEEP = LEVELS_DB <= -20
+
+
+def trial(model: str, parameters: dict[str, Any], seeds: range, periods: float) -> Counter[str]:
+    """Counts of intervals given and of those that cover, and of runs called wrong."""
+    channel, law = MODELS[model].process(**parameters), MODELS[model].law(**parameters)
+    everywhere = np.ones(LEVELS_DB.size, bool)
+    truths = [
+        Prediction("exact", name, getattr(law, name)(10 ** (LEVELS_DB / 20)), everywhere)
+        for name in STATISTICS
+    ]
+    counts: Counter[str] = Counter()
+    for seed in seeds:
+        found = simulate(channel, LEVELS_DB, periods=periods, seed=seed)
+        is_called_wrong = False
+        for truth in truths:
+            estimate = getattr(found, truth.statistic)
+            covers = (estimate.ci_low <= truth.values) & (truth.values <= estimate.ci_high)
+            for name, given in (
+                (truth.statistic, estimate.reliable),
+                ("deep", estimate.reliable & _DEEP),
+            ):
+                counts[name] += int(given.sum())
+                counts[f"{name} covered"] += int(covers[given].sum())
+            levels = judge_levels(truth, found, 0.01, len(truths) * LEVELS_DB.size)
+            is_called_wrong |= "disagrees" in levels.verdicts
+        counts["wrong"] += is_called_wrong
+    return counts
+
+
+def main(
+    seeds: int = 400,
+    periods: Annotated[list[float] | None, typer.Option(help="May be repeated.")] = None,
+) -> None:
+    print("| Channel | Periods | LCR | AFD | CDF | All, at −20 dB and below | Called wrong |")
+    print("| --- " * 7 + "|")
+    for name, (model, parameters) in CHANNELS.items():
+        for amount in periods or (2e4, 3e5):
+            counts = trial(model, parameters, range(seeds), amount)
+            shares = [
+                f"{counts[f'{key} covered'] / counts[key]:.1%}" if counts[key] else "no data"
+                for key in (*STATISTICS, "deep")
+            ]
+            cells = [name, f"{amount:,.0f}", *shares, f"{counts['wrong']} of {seeds}"]
+            print("| " + " | ".join(cells) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,178 @@
+"""Each compiled kernel against a slow, obvious twin."""
+
+import numpy as np
+import pytest
+from scipy import integrate, interpolate, optimize, stats
+
+from fadesim.crossings import turning
+from fadesim.crossings.ranks import Levels
+from fadesim.crossings.rows import count_rows
+from fadesim.paths import clocks, copula, spline, synthesis, warp
+from fadesim.paths.excursions import Excursions, heights
+from fadesim.paths.gaussians import Periodic, Seed
+from fadesim.paths.timeline import Timeline
+from fadesim.paths.times import Grid, Points
+from fadesim.paths.warp_table import matched_log, mean_pace, rayleigh_power
+from fadesim.spectra import SPECTRA
+
+JAKES = SPECTRA["jakes"]
+CAUTION = turning.Caution(shape=1.0, error=0.01, depth=3.0)
+
+
+def scipy_spline(row):
+    return interpolate.BSpline(np.arange(row.size + 6) - 5.0, row.astype(float), 5)
+
+
+@pytest.mark.parametrize("square", [False, True])
+@pytest.mark.parametrize("phases", [1, 4, 7])
+def test_splines_match_scipy(square, phases):
+    coefficients = np.random.default_rng(1).normal(size=(3, 1300)).astype(np.float32)
+    positions = np.arange(1200 * phases - 1) / phases
+    rows = np.array([scipy_spline(row)(positions) for row in coefficients])
+    rows[0] += 1.5
+    expected = (rows**2 if square else rows).sum(axis=0)
+    on_grid = spline.on_grid(coefficients, phases, positions.size, 1.5, square)
+    at_points = spline.at_points(coefficients, 8, (positions + 8) / 4, 4.0, 1.5, square)
+    assert on_grid == pytest.approx(expected, abs=1e-5)
+    assert at_points == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", SPECTRA)
+def test_synthesis_matches_one_plain_fft(name):
+    knots, amplitudes = 200, synthesis._amplitudes(SPECTRA[name], 200)
+    rows = synthesis.synthesise(SPECTRA[name], knots, 3, np.random.default_rng(1))
+    normals = np.random.default_rng(1).standard_normal((2, 2 * amplitudes.size), dtype=np.float32)
+    bins = np.zeros((2, knots), complex)
+    bins[:, np.arange(amplitudes.size) - amplitudes.size // 2] = (
+        normals.view(np.complex64) * amplitudes
+    )
+    first, second = np.fft.ifft(bins, norm="forward")
+    expected = [np.resize(part, rows.shape[1]) for part in (first.real, first.imag, second.real)]
+    assert rows == pytest.approx(np.array(expected), abs=1e-5)
+
+
+def test_a_pair_starts_where_it_is_told():
+    rows = synthesis.synthesise(JAKES, 128, 2, np.random.default_rng(1), start=0.3 - 2j)
+    assert [scipy_spline(row)(0) for row in rows] == pytest.approx([0.3, -2], abs=1e-5)
+
+
+def test_survey_matches_the_polynomial_through_eight_points():
+    y = Periodic(JAKES, 2, Seed(1), 64).values(Grid(1 / 16, 1000), square=True)
+    count = y.size - 7
+    kinds, (turns, roughness) = np.empty(count, np.uint8), np.empty((2, count), np.float32)
+    turning.survey(y, count, CAUTION, kinds, turns, roughness)
+    sixth = np.abs(np.diff(y.astype(float), 6))
+    assert roughness == pytest.approx(sixth[:-1] + sixth[1:], abs=1e-4)
+    turning_intervals = 0
+    for i in np.flatnonzero(kinds != turning.UNCLEAR):
+        # Bessel's polynomial is the mean of those through the first and the last seven points.
+        fits = [np.polyfit(np.arange(j - 3, j + 4), y[i + j : i + j + 7], 6) for j in (0, 1)]
+        polynomial = np.poly1d(np.mean(fits, axis=0))
+        slope = polynomial.deriv()
+        if slope(0) * slope(1) < 0:
+            turning_intervals += 1
+            assert kinds[i] != turning.MONOTONE
+            assert turns[i] == pytest.approx(polynomial(optimize.brentq(slope, 0, 1)), abs=2e-4)
+        else:
+            assert turns[i] == min(y[i + 3], y[i + 4])
+    assert turning_intervals > 100
+
+
+@pytest.mark.parametrize(("rows", "width"), [(1, 5000), (2, 2050), (90, 71), (400, 11)])
+def test_count_rows_matches_a_loop_over_intervals(rows, width):
+    y = Periodic(JAKES, 2, Seed(2), 512).values(Grid(1 / 16, rows * width), square=True)
+    powers = np.geomspace(1e-4, 12, 300).astype(np.float32)
+    changes, occupancy = np.zeros((2, powers.size + 1), np.int64)
+    rules = *Levels.of(powers), CAUTION, False, True
+    deferred = count_rows(y.reshape(rows, width), 3, width - 7, *rules, changes, occupancy)
+    count = y.size - 7
+    kinds, (turns, roughness) = np.empty(count, np.uint8), np.empty((2, count), np.float32)
+    turning.survey(y, count, CAUTION, kinds, turns, roughness)
+    crossings, below = np.zeros((2, powers.size), int)
+    for i in (row * width + 3 + j for row in range(rows) for j in range(width - 7)):
+        below += y[i] < powers
+        if i not in deferred:
+            crossings += (y[i] < powers) & (powers <= turns[i - 3])
+            crossings += (turns[i - 3] < powers) & (powers <= y[i + 1])
+    assert 0 < deferred.size < count / 10
+    assert np.cumsum(changes)[:-1].tolist() == crossings.tolist()
+    assert np.cumsum(occupancy)[:-1].tolist() == below.tolist()
+
+
+def test_a_value_on_a_level_is_not_below_it():
+    powers = np.array([0.5, 1, 1.0001, 2])
+    changes, occupancy = np.zeros((2, 5), np.int64)
+    flat = np.ones((1, 11), np.float32)
+    count_rows(flat, 3, 4, *Levels.of(powers), CAUTION, False, True, changes, occupancy)
+    assert np.cumsum(occupancy)[:-1].tolist() == [0, 0, 4, 4]
+
+
+@pytest.mark.parametrize("order", [1.002, 1.1, 1.6, 2.4])
+def test_the_warp_matches_densities_relative_to_their_peaks(order):
+    u = np.linspace(0.9 if order < 1.01 else 0.2, 5, 50)
+    x = np.sqrt((order - 1) * np.exp(matched_log(np.log(u**2), 1 / (order - 1))))
+    peak = stats.chi.pdf(np.sqrt(order - 1), order)
+    assert stats.chi.pdf(x, order) / peak == pytest.approx(
+        stats.chi.pdf(u, 2) / stats.chi.pdf(1, 2)
+    )
+    assert np.all(np.diff(x) > 0)
+    assert rayleigh_power(order, x[20] ** 2) == pytest.approx(u[20] ** 2)
+    assert mean_pace(order) == pytest.approx(stats.chi.pdf(1, 2) / peak)
+
+
+@pytest.mark.parametrize("order", [1.1, 1.6, 2.4])
+def test_the_warp_matches_dense_integration(order):
+    pair = Periodic(JAKES, 2, Seed(3), 32)
+    path = warp.Warp(order, pair, Seed(4))
+    path(Grid(1.0, 11))
+    tau = np.linspace(0, 8, 200_001)
+    u = np.hypot(*(scipy_spline(row)(4 * tau) for row in pair.window(0, 40)[0]))
+
+    def g(u):
+        return np.sqrt((order - 1) * np.exp(matched_log(np.log(u**2), 1 / (order - 1))))
+
+    times = integrate.cumulative_trapezoid((g(u * 1.0001) - g(u / 1.0001)) / (2e-4 * u), tau)
+    error = np.abs(np.sqrt(path(Points.of(times[::100].copy()))) - g(u[1::100]))
+    # Over so few steps the clock may drift by 0.05%, and slopes reach about 10 per period.
+    assert np.all(error < 0.003 + 10 * 5e-4 * times[::100])
+
+
+def test_interpolation_matches_scipy_in_any_order_of_times():
+    generator = np.random.default_rng(1)
+    node_times = np.cumsum(generator.exponential(size=300) ** 4)
+    nodes = np.array(
+        [node_times, 50 + generator.normal(size=300), 1e-3 * generator.normal(size=300)]
+    )
+    times = generator.permutation([*node_times[:-1], *generator.uniform(*node_times[[0, -1]], 999)])
+    expected = interpolate.CubicHermiteSpline(*nodes)(times)
+    assert warp.interpolate(nodes, Timeline.of(node_times), times) == pytest.approx(expected)
+
+
+def test_excursions_are_shrunken_copies_of_the_gaussian_path():
+    gaussian = Periodic(JAKES, 1, Seed(5), 256)
+    path = Excursions(heights(0.6, 0.05), gaussian, Seed(6))
+    times = np.linspace(0, 40, 5000)
+    values = path(Points.of(times))
+    starts, zeros, _, powers = path._excursions
+    reference = scipy_spline(gaussian.window(0, int(4 * zeros[-1]) + 9)[0][0])
+    assert np.median(np.abs(reference(4 * zeros[1:]))) < 1e-6
+    assert np.abs(reference(4 * zeros[1:])).max() < 0.01
+    assert np.diff(starts) == pytest.approx(np.diff(zeros) * np.sqrt(powers[:-1]))
+    height = powers[np.searchsorted(starts, times, side="right") - 1]
+    expected = height * reference(4 * np.interp(times, starts, zeros)) ** 2
+    assert values == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("sigma", [0.05, 0.8, 2.0])
+def test_the_copula_matches_scipy(sigma):
+    variance, scores = np.expm1(sigma**2), np.linspace(-5, 5, 41, dtype=np.float32)
+    values = copula.transform(scores.copy(), copula.inverse_gaussian_quantiles(variance))
+    law = stats.invgauss(variance, scale=1 / variance)
+    assert stats.norm.ppf(law.cdf(values.astype(float))) == pytest.approx(scores, abs=1e-4)
+
+
+def test_the_clock_jumps_between_segments_and_runs_true_within_them():
+    clock = clocks.JumpingClock(ratio=0.01, segment=4.4, offset=0.1)
+    jumped = clock(Points.of(np.array([0, 1, 4.3, 4.4, 13.2, 14.2])))
+    assert jumped.array == pytest.approx([0.1, 0.11, 0.143, 0.35, 0.85, 0.86])
+    assert jumped.latest >= 0.86
