@@ -70,7 +70,7 @@ def itpp(folder: Path, seconds: float) -> Timing | None:
 def floor(seconds: float) -> Timing:
     """Only the normals and the FFTs that fadesim needs for a Rayleigh path."""
     periods, generator = 4096, np.random.Generator(np.random.SFC64(1))
-    knots = periods * SPECTRA["jakes"].knots_per_period
+    knots = periods * SPECTRA["jakes"]._knots_per_period
     lanes = np.zeros((knots // synthesis.LANES, synthesis.LANES), np.complex64)
     started, rounds = time.process_time(), 0
     while time.process_time() - started < seconds:

@@ -2,10 +2,13 @@
 
 import dataclasses
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
+
+import numpy as np
 
 
 class ParameterError(ValueError):
@@ -21,8 +24,16 @@ class ParameterError(ValueError):
         return f"{self.name} must be {self.rule}; got {self.value!r}"
 
 
+class Rule(ABC):
+    """As a string, it completes the words "must be"."""
+
+    @abstractmethod
+    def checked(self, name: str, value: object) -> object:
+        """The value in its usual type. Raises `ParameterError`."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class Number:
+class Number(Rule):
     """A finite real number within bounds."""
 
     at_least: float | None = None
@@ -55,7 +66,7 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Rule):
     """One of a few names."""
 
     names: Collection[str]
@@ -69,7 +80,32 @@ class Choice:
         raise ParameterError(name, str(self), value)
 
 
-Rule = Number | Choice
+@dataclass(frozen=True)
+class Numbers(Rule):
+    """A list of `count` numbers, or of two or more."""
+
+    each: Number
+    count: int | None = None
+    rising: bool = False
+
+    def __str__(self) -> str:
+        kind = "a rising list" if self.rising else "a list"
+        return f"{kind} of {self.count or 'two or more'} values, each {self.each}"
+
+    def checked(self, name: str, value: object) -> tuple[float, ...]:
+        refusal = ParameterError(name, str(self), value)
+        if not isinstance(value, list | tuple | np.ndarray):
+            raise refusal
+        try:
+            numbers = tuple(self.each.checked(name, each) for each in value)
+        except ParameterError:
+            raise refusal from None
+        is_miscounted = len(numbers) != self.count if self.count else len(numbers) < 2
+        if is_miscounted or (self.rising and list(numbers) != sorted(set(numbers))):
+            raise refusal
+        return numbers
+
+
 POSITIVE = Number(above=0)
 COUNT = Number(at_least=0, whole=True)
 

@@ -4,10 +4,18 @@ import math
 from dataclasses import dataclass
 
 from fadesim.channels.base import Shadowed
-from fadesim.channels.multipath import KAPPA, MS, MU, M, inverse_nakagami_power, kappa_mu_power
+from fadesim.channels.multipath import (
+    KAPPA,
+    MS,
+    MU,
+    M,
+    inverse_nakagami_power,
+    kappa_mu_phasor,
+    kappa_mu_power,
+)
 from fadesim.parameters import Number, parameter
 from fadesim.paths.scene import Scene
-from fadesim.paths.times import Path, product, scaled, squared, total
+from fadesim.paths.times import ComplexPath, Path, product, quadrature, scaled, squared, total
 
 _NO_PROCESS = Number(
     at_least=0,
@@ -23,9 +31,12 @@ class FComposite(Shadowed):
     m: float = parameter(M)
     ms: float = parameter(MS)
 
-    def _power(self, scene: Scene) -> Path:
+    def power_path(self, scene: Scene) -> Path:
         shadow = inverse_nakagami_power(self._shadow(scene), self.ms)
         return product(kappa_mu_power(scene, 0, self.m), shadow)
+
+    def _phasor(self, scene: Scene) -> ComplexPath | None:
+        return kappa_mu_phasor(scene, 0, self.m)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +48,12 @@ class KappaMuComposite(Shadowed):
     shadow_kappa: float = parameter(KAPPA)
     shadow_mu: float = parameter(MU)
 
-    def _power(self, scene: Scene) -> Path:
+    def power_path(self, scene: Scene) -> Path:
         shadow = kappa_mu_power(self._shadow(scene), self.shadow_kappa, self.shadow_mu)
         return product(kappa_mu_power(scene, self.kappa, self.mu), shadow)
+
+    def _phasor(self, scene: Scene) -> ComplexPath | None:
+        return kappa_mu_phasor(scene, self.kappa, self.mu)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +65,13 @@ class KappaMuShadowed(Shadowed):
     m: float = parameter(Number(at_least=0.25, at_most=1000))
     slope_correlation: float = parameter(_NO_PROCESS, 0.0)
 
-    def _power(self, scene: Scene) -> Path:
-        gain = math.sqrt(self.mu * self.kappa / self.m)
-        dominant = self._shadow(scene).chi(2 * self.m, gain=gain)
-        in_phase = scene.gaussian()
-        power = total(squared(total(in_phase, dominant)), scene.remainder(2 * self.mu - 1))
+    def power_path(self, scene: Scene) -> Path:
+        power = total(squared(self._in_phase(scene)), scene.chi_squared(2 * self.mu - 1))
         return scaled(power, 1 / (2 * self.mu * (1 + self.kappa)))
+
+    def _phasor(self, scene: Scene) -> ComplexPath | None:
+        return quadrature(self._in_phase(scene), scene.gaussian()) if self.mu == 1 else None
+
+    def _in_phase(self, scene: Scene) -> Path:
+        gain = math.sqrt(self.mu * self.kappa / self.m)
+        return total(scene.gaussian(), self._shadow(scene)._chi(2 * self.m, gain=gain))

@@ -6,26 +6,37 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadesim.channels.base import SPECTRUM, Channel, Shadowed
-from fadesim.channels.multipath import M, RiceFactor, kappa_mu_power
+from fadesim.channels.multipath import M, RiceFactor, kappa_mu_phasor, kappa_mu_power
+from fadesim.channels.shadowing import SIGMA
 from fadesim.parameters import POSITIVE, Choice, Number, ParameterError, parameter
 from fadesim.paths.copula import inverse_gaussian_quantiles
 from fadesim.paths.scene import Scene
-from fadesim.paths.times import Path, Times, Values, product, scaled, squared
-
-_SIGMA = Number(at_least=0.001, at_most=3, because="in nepers; 1 Np is 8.686 dB")
+from fadesim.paths.times import (
+    ComplexPath,
+    Path,
+    Times,
+    Values,
+    product,
+    quadrature,
+    rooted,
+    scaled,
+    squared,
+    total,
+)
+from fadesim.spectra import Spectrum
 
 
 @dataclass(frozen=True, kw_only=True)
 class _HasInverseGaussian(Channel):
     """An IG process with the mean and variance of a lognormal (`log_mean`, `sigma`)."""
 
-    sigma: float | None = parameter(_SIGMA, None)
+    sigma: float | None = parameter(SIGMA, None)
     log_mean: float | None = parameter(Number(at_least=-100, at_most=100), None)
     theta: float | None = parameter(POSITIVE, None)
     lam: float | None = parameter(POSITIVE, None)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def _check(self) -> None:
+        super()._check()
         if self.theta is None and self.lam is None:
             if self.sigma is None:
                 raise ParameterError("sigma", "given, or else theta and lam", None)
@@ -37,9 +48,9 @@ class _HasInverseGaussian(Channel):
             if getattr(self, name) is None:
                 raise ParameterError(name, f"given along with {partner}", None)
         try:
-            _SIGMA.checked("sigma", math.sqrt(math.log(self._mean_square)))
+            SIGMA.checked("sigma", math.sqrt(math.log(self._mean_square)))
         except ParameterError:
-            rule = f"such that sigma = √ln(1 + theta/lam) is {_SIGMA}"
+            rule = f"such that sigma = √ln(1 + theta/lam) is {SIGMA}"
             raise ParameterError("lam", rule, self.lam) from None
 
     @property
@@ -57,7 +68,7 @@ class _HasInverseGaussian(Channel):
         return math.exp(self.log_mean) * math.sqrt(self._mean_square)
 
     def _unit_mean(self, scene: Scene) -> Path:
-        return scene.copula(lambda: inverse_gaussian_quantiles(self._mean_square - 1))
+        return scene._copula(lambda: inverse_gaussian_quantiles(self._mean_square - 1))
 
     def _unit_power(self, scene: Scene) -> Path:
         return scaled(squared(self._unit_mean(scene)), 1 / self._mean_square)
@@ -71,13 +82,13 @@ class _HasInverseGaussian(Channel):
 class InverseGaussian(_HasInverseGaussian):
     """R = F⁻¹(Φ(G)), F being the IG law. Give `sigma` (and `log_mean`), or `theta` and `lam`."""
 
-    def _power(self, scene: Scene) -> Path:
+    def power_path(self, scene: Scene) -> Path:
         return self._unit_power(scene)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _ShadowedByInverseGaussian(_HasInverseGaussian, Shadowed):
-    shadow_spectrum: str = parameter(SPECTRUM, "gaussian")
+    shadow_spectrum: str | Spectrum = parameter(SPECTRUM, "gaussian")
     shadowing: str = parameter(Choice(("amplitude", "power")), "amplitude")
 
     def _shadow_power(self, scene: Scene) -> Path:
@@ -97,8 +108,11 @@ class NakagamiIG(_ShadowedByInverseGaussian):
 
     m: float = parameter(M)
 
-    def _power(self, scene: Scene) -> Path:
+    def power_path(self, scene: Scene) -> Path:
         return product(kappa_mu_power(scene, 0, self.m), self._shadow_power(scene))
+
+    def _phasor(self, scene: Scene) -> ComplexPath | None:
+        return kappa_mu_phasor(scene, 0, self.m)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,18 +124,24 @@ class RiceIG(_ShadowedByInverseGaussian, RiceFactor):
 
     shadowing: str = parameter(Choice(("amplitude", "power", "eltoft")), "amplitude")
 
-    def _power(self, scene: Scene) -> Path:
+    def power_path(self, scene: Scene) -> Path:
         if self.shadowing != "eltoft":
             return product(kappa_mu_power(scene, self._k, 1), self._shadow_power(scene))
         shadow = self._unit_mean(self._shadow(scene))
-        in_phase, quadrature = scene.gaussian(), scene.chi_squared(1)
+        in_phase, rest = scene.gaussian(), scene.chi_squared(1)
 
         def power(times: Times) -> Values:
             z = shadow(times)
-            z *= np.square(np.sqrt(2 * self._k * z) + in_phase(times)) + quadrature(times)
+            z *= np.square(np.sqrt(2 * self._k * z) + in_phase(times)) + rest(times)
             return z
 
         return scaled(power, 1 / (2 * (1 + self._k * self._mean_square)))
+
+    def _phasor(self, scene: Scene) -> ComplexPath | None:
+        if self.shadowing != "eltoft":
+            return kappa_mu_phasor(scene, self._k, 1)
+        line = rooted(scaled(self._unit_mean(self._shadow(scene)), 2 * self._k))
+        return quadrature(total(line, scene.gaussian()), scene.gaussian())
 
     @property
     def rms(self) -> float:

@@ -8,12 +8,13 @@ from fadesim.crossings.ranks import Levels
 from fadesim.crossings.rows import Integers, count_rows
 from fadesim.crossings.turning import MARGIN, Caution
 from fadesim.paths.demands import Texture
-from fadesim.paths.times import Grid, Path, Points
+from fadesim.paths.times import Grid, Path, Points, Values
 
-_ZOOM = 4
+_CEILING = 1e30
+ZOOM = 4
 _DEEPEST_ZOOM = 7
-_ZOOMED_ROW = np.arange(-MARGIN, _ZOOM + MARGIN + 1, dtype=np.float64)
-_CAUTIONS = {
+ZOOMED_ROW = np.arange(-MARGIN, ZOOM + MARGIN + 1, dtype=np.float64)
+CAUTIONS = {
     Texture.SMOOTH: Caution(shape=1.0, error=0.01, depth=3.0),
     Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
@@ -49,10 +50,10 @@ class Counter:
         A `fineness` above 1 counts the same stretches of the path on a finer grid.
         """
         changes, occupancy, unused = np.zeros((3, self.levels.powers.size), np.int64)
-        rules = (*self.levels, _CAUTIONS[self.texture], self.spiky)
+        rules = (*self.levels, CAUTIONS[self.texture], self.spiky)
         step = 1 / (layout.points_per_period * fineness)
         grid = Grid(step, layout.rows * layout.row_points * fineness)
-        values = power(grid).reshape(layout.rows, -1)
+        values = bounded(power(grid)).reshape(layout.rows, -1)
         intervals = layout.row_periods * layout.points_per_period * fineness
         deferred = count_rows(
             values, MARGIN * fineness, intervals, *rules, True, changes, occupancy
@@ -61,9 +62,17 @@ class Counter:
         for depth in range(1, _DEEPEST_ZOOM + 1):
             if not starts.size:
                 break
-            step /= _ZOOM
-            times = np.add.outer(starts, _ZOOMED_ROW * step).ravel()
-            values = power(Points(times, 0.0, grid.latest)).reshape(starts.size, -1)
+            step /= ZOOM
+            times = np.add.outer(starts, ZOOMED_ROW * step).ravel()
+            values = bounded(power(Points(times, 0.0, grid.latest))).reshape(starts.size, -1)
             may_defer = depth < _DEEPEST_ZOOM
-            starts = times[count_rows(values, MARGIN, _ZOOM, *rules, may_defer, changes, unused)]
+            starts = times[count_rows(values, MARGIN, ZOOM, *rules, may_defer, changes, unused)]
         return np.cumsum(changes[:-1]), np.cumsum(occupancy[:-1])
+
+
+def bounded(values: Values) -> Values:
+    """Cut off peaks, far above every level, whose differences would overflow."""
+    highest = values.max()
+    if np.isnan(highest):
+        raise ValueError("the channel's power is NaN at some times")
+    return np.minimum(values, np.float32(_CEILING)) if highest > _CEILING else values

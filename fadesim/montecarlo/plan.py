@@ -13,14 +13,10 @@ from fadesim.crossings.continuous import Counter, Layout
 from fadesim.crossings.ranks import Levels
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.paths.clocks import SEGMENT_PERIODS
-from fadesim.paths.demands import Demands, Texture
-from fadesim.paths.scene import Scene
+from fadesim.paths.demands import Demands
 from fadesim.paths.times import Path
-from fadesim.spectra import SPECTRA
 
 RECOUNT_FINENESS = 4
-_POINTS_PER_CYCLE = 16
-_ROUGH_POINTS_PER_CYCLE = 24
 _MOST_POINTS = 2**17
 _MOST_KNOTS = 2**19
 _LONGEST_BLOCK = 4096
@@ -44,7 +40,7 @@ class Plan:
 
     channel: Channel
     levels_db: tuple[float, ...]
-    """Distinct and rising, in dB above the rms envelope."""
+    """Distinct and rising, in dB above the channel's `unit`."""
     seed: int
     case: int = 1
 
@@ -56,12 +52,9 @@ class Plan:
     def demands(self) -> Demands:
         return self.channel._demands(self._lowest_level)
 
-    @cached_property
+    @property
     def points_per_period(self) -> int:
-        is_rough = self.demands.texture is Texture.ROUGH
-        per_cycle = _ROUGH_POINTS_PER_CYCLE if is_rough else _POINTS_PER_CYCLE
-        knots = SPECTRA[self.channel.spectrum].knots_per_period
-        return knots * math.ceil(per_cycle * math.hypot(*self.demands.bandwidths) / knots - 0.25)
+        return self.demands.points_per_period
 
     def batches(self, periods: int) -> Iterator[Batch]:
         """The batches that add up to `periods`. All but the last begin any longer run too."""
@@ -93,15 +86,14 @@ class Plan:
         """The power during one block, and the stretches of it that are counted."""
         row_periods = math.gcd(periods, SEGMENT_PERIODS) if self.demands.jumps else periods
         layout = Layout(self.points_per_period, periods // row_periods, row_periods)
-        scene = Scene(
-            SPECTRA[self.channel.spectrum],
+        scene = self.channel._scene(
             self.seed,
             (self.case, block),
             duration=(layout.rows - 1) * layout.row_duration + row_periods,
             segment=layout.row_duration,
             lowest_level=self._lowest_level,
         )
-        return self.channel._power(scene), layout
+        return self.channel._path(scene), layout
 
     @cached_property
     def counter(self) -> Counter:

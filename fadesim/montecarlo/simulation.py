@@ -1,6 +1,7 @@
 """Simulating one channel from Python."""
 
 import dataclasses
+import math
 import time
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from fadesim.montecarlo.estimates import Duration, Estimate, Rate, Selection, Sh
 from fadesim.montecarlo.plan import Plan
 from fadesim.montecarlo.stopping import Reason, Rule
 from fadesim.montecarlo.tally import CROSSINGS, Tally
-from fadesim.parameters import POSITIVE, Number, ParameterError
+from fadesim.parameters import POSITIVE, Choice, Number, ParameterError
 from fadesim.paths.times import Doubles
 
 _PERIODS = Number(at_least=1, whole=True)
@@ -67,8 +68,11 @@ def simulate(
     max_periods: float | None = None,
     max_seconds: float | None = None,
     seed: int | None = None,
+    level_axis: str = "rms",
 ) -> Simulation:
     """Measure the LCR, CDF and AFD of `channel` at `levels_db`, in dB above its rms envelope.
+
+    With `level_axis="absolute"` the levels are 20 log10 of the envelope.
 
     It runs for `periods` Doppler periods, or until the LCR's relative 95% half-width is within
     `precision` at each level that can reach it within `max_periods`. The defaults are 0.003 and
@@ -79,11 +83,9 @@ def simulate(
     >>> found.lcr.value.round(2)
     array([0.72, 0.92])
     """
-    if not isinstance(channel, Channel):
-        raise ParameterError("channel", "a fadesim channel, such as fadesim.Rayleigh()", channel)
     rule = _rule(precision, periods, max_periods, max_seconds)
-    channel.check_levels(levels_db)
-    rising, places = np.unique(np.asarray(levels_db, dtype=float).ravel(), return_inverse=True)
+    given = np.asarray(levels_db, dtype=float).ravel()
+    rising, places = np.unique(above_unit(channel, given, level_axis), return_inverse=True)
     if rising.size > _MOST_LEVELS:
         raise ParameterError("levels_db", f"at most {_MOST_LEVELS} levels", rising.size)
     plan = Plan(channel, tuple(rising.tolist()), traces.entropy(seed))
@@ -92,7 +94,17 @@ def simulate(
     tally = next(tallies)
     while not (reason := rule.outlook(tally, time.monotonic() - started)[0]):
         tally += next(tallies)
-    return _reordered(summarise(plan, tally, reason), places)
+    return _reordered(summarise(plan, tally, reason), given, places)
+
+
+def above_unit(channel: Channel, levels_db: Doubles, level_axis: str) -> Doubles:
+    """Checked levels in dB above the channel's `unit`."""
+    if not isinstance(channel, Channel):
+        raise ParameterError("channel", "a fadesim channel, such as fadesim.Rayleigh()", channel)
+    is_absolute = Choice(("rms", "absolute")).checked("level_axis", level_axis) == "absolute"
+    levels = levels_db + 20 * math.log10((1 if is_absolute else channel.rms) / channel.unit)
+    channel.check_levels(levels)
+    return levels
 
 
 def _rule(
@@ -116,10 +128,10 @@ def _rule(
     )
 
 
-def _reordered(found: Simulation, places: Integers) -> Simulation:
+def _reordered(found: Simulation, levels_db: Doubles, places: Integers) -> Simulation:
     return dataclasses.replace(
         found,
-        levels_db=found.levels_db[places],
+        levels_db=levels_db,
         lcr=Selection(found.lcr, places),
         cdf=Selection(found.cdf, places),
         afd=Selection(found.afd, places),

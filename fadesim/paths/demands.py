@@ -18,7 +18,10 @@ class Texture(IntEnum):
 class Demands:
     """Gathered as a channel takes its paths from a scene."""
 
-    bandwidths: list[float] = field(default_factory=list)
+    bandwidths: list[float] = field(default_factory=lambda: [0.0])
+    """Of each factor of the envelope."""
+    grid_multiple: int = 0
+    """A grid with a multiple of this many points per period is the quickest to evaluate."""
     knots_per_period: float = 0.0
     """Over all Gaussian paths: a measure of work and of memory."""
     texture: Texture = Texture.SMOOTH
@@ -29,5 +32,19 @@ class Demands:
     jumps: bool = False
     lowest_level_db: float = -math.inf
 
+    def new_factor(self) -> int:
+        self.bandwidths.append(0.0)
+        return len(self.bandwidths) - 1
+
+    def widen(self, factor: int, bandwidth: float) -> None:
+        self.bandwidths[factor] = max(self.bandwidths[factor], bandwidth)
+
     def note(self, texture: Texture) -> None:
         self.texture = max(self.texture, texture)
+
+    @property
+    def points_per_period(self) -> int:
+        per_cycle = 24 if self.texture is Texture.ROUGH else 16
+        multiple = self.grid_multiple or 1
+        wanted = per_cycle * math.hypot(*self.bandwidths) / multiple
+        return multiple * max(math.ceil(wanted - 0.25), 1)

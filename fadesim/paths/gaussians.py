@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fadesim.paths import spline
 from fadesim.paths.synthesis import SPARE_KNOTS, convenient_size, synthesise
@@ -12,6 +13,7 @@ from fadesim.paths.times import Grid, Times, Values
 from fadesim.spectra import Spectrum
 
 _FEWEST_PERIODS = 32
+_BINS_PER_DETAIL = 7.9
 _FRAME_KNOTS = 2**15
 
 
@@ -28,6 +30,11 @@ class Seed:
     def generator(self) -> np.random.Generator:
         sequence = np.random.SeedSequence(self.entropy, spawn_key=self.key)
         return np.random.Generator(np.random.SFC64(sequence))
+
+
+def _knots_for(spectrum: Spectrum, duration: float) -> int:
+    periods = max(duration, _FEWEST_PERIODS, _BINS_PER_DETAIL / spectrum._detail)
+    return convenient_size(periods * spectrum._knots_per_period)
 
 
 class Gaussians(ABC):
@@ -49,15 +56,26 @@ class Gaussians(ABC):
 
     def values(self, times: Times, *, mean: float = 0.0, square: bool = False) -> Values:
         """The sum of the paths, or of their squares, with `mean` added to the first."""
-        rate = float(self.spectrum.knots_per_period)
-        coefficients, first = self.window(
-            int(times.earliest * rate), int(times.latest * rate) + spline.TAPS
-        )
+        coefficients, first, rate = self._covering(times)
         if isinstance(times, Grid) and times.step > 0 and first == 0:
             phases = 1 / (times.step * rate)
             if phases < times.size and math.isclose(phases, round(phases), rel_tol=1e-14):
                 return spline.on_grid(coefficients, round(phases), times.size, mean, square)
         return spline.at_points(coefficients, first, times.array, rate, mean, square)
+
+    def complex_values(self, times: Times) -> NDArray[np.complex128]:
+        """The first two paths as the real and imaginary parts."""
+        coefficients, first, rate = self._covering(times)
+        real, imaginary = (
+            spline.at_points(coefficients[row : row + 1], first, times.array, rate, 0.0, False)
+            for row in (0, 1)
+        )
+        return np.asarray(real + 1j * imaginary, dtype=complex)
+
+    def _covering(self, times: Times) -> tuple[Values, int, float]:
+        rate = float(self.spectrum._knots_per_period)
+        first, last = int(times.earliest * rate), int(times.latest * rate) + spline.TAPS
+        return *self.window(first, last), rate
 
 
 class Periodic(Gaussians):
@@ -67,8 +85,7 @@ class Periodic(Gaussians):
 
     def __init__(self, spectrum: Spectrum, count: int, seed: Seed, duration: float) -> None:
         super().__init__(spectrum, count, seed)
-        periods = max(duration, _FEWEST_PERIODS)
-        self.knots = convenient_size(periods * spectrum.knots_per_period)
+        self.knots = _knots_for(spectrum, duration)
         self._coefficients: Values | None = None
 
     def window(self, first: int, last: int) -> tuple[Values, int]:
@@ -87,11 +104,11 @@ class Periodic(Gaussians):
 class Endless(Gaussians):
     """Paths that never repeat: independent frames, cross-faded at constant power."""
 
-    knots = _FRAME_KNOTS
     keeps_past = False
 
     def __init__(self, spectrum: Spectrum, count: int, seed: Seed) -> None:
         super().__init__(spectrum, count, seed)
+        self.knots = max(_FRAME_KNOTS, _knots_for(spectrum, 0))
         self._frames: dict[int, Values] = {}
         self._hops = range(0)
         self._coefficients = np.empty((count, 0), np.float32)

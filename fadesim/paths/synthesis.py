@@ -43,7 +43,7 @@ def synthesise(
         bins += pull * (np.complex64(start) - (bins * gains).sum())
     lanes = _fold(bins, factors, knots // LANES)
     both = scipy.fft.ifft(lanes, axis=1, norm="forward", overwrite_x=True, workers=1)
-    # The spectrum is symmetric, so the real and imaginary parts are independent.
+    # The real and imaginary parts are independent if the spectrum is symmetric.
     return _separate(both.reshape(len(bins), knots).view(np.float32), count)
 
 
@@ -88,23 +88,24 @@ def _frequencies(bins: int, knots: int) -> Doubles:
 def _amplitudes(spectrum: Spectrum, knots: int) -> Doubles:
     """The rms amplitude of each frequency bin that holds power, from the lowest to the highest.
 
-    The LCR depends on a spectrum only through its variance and second moment. A slight tilt
-    makes both exact for the interpolated path, the spline's aliases included.
+    The LCR depends on a spectrum only through its area, mean and spread. A slight tilt
+    makes all three exact for the interpolated path, the spline's aliases included.
     """
     highest = (knots - 1) // 2
-    edges = (np.arange(-highest, highest + 2) - 0.5) * spectrum.knots_per_period / knots
-    shares = np.diff(spectrum.share_below(edges))
-    empty = int(np.argmax(shares > 0))
+    edges = (np.arange(-highest, highest + 2) - 0.5) * spectrum._knots_per_period / knots
+    shares = np.diff(spectrum._share_below(edges))
+    empty = int(np.argmax(shares + shares[::-1] > 0))
     shares = shares[empty : shares.size - empty]
-    frequencies = _frequencies(shares.size, knots)
-    images = frequencies + _ALIASES
+    images = _frequencies(shares.size, knots) + _ALIASES
     responses = np.sinc(images) ** 12
     gains = responses.sum(axis=0)
-    squares = (responses * images**2).sum(axis=0) / gains
-    moments = [(shares * squares**power).sum() for power in range(3)]
-    wanted = (spectrum.spread / spectrum.knots_per_period) ** 2
-    level, tilt = np.linalg.solve([moments[:2], moments[1:]], [1, wanted])
-    return np.asarray(np.sqrt(shares * (level + tilt * squares) / gains))
+    mean, spread = spectrum._moments[1], math.sqrt(spectrum._moments[2])
+    scores = (images * spectrum._knots_per_period - mean) / spread
+    terms = np.array([(responses * scores**order).sum(axis=0) / gains for order in range(3)])
+    # Sums in place of matrix products, whose rounding depends on the number of threads.
+    gram = (terms[:, np.newaxis] * terms * shares).sum(axis=2)
+    tilt = (np.linalg.solve(gram, [1, 0, 1])[:, np.newaxis] * terms).sum(axis=0)
+    return np.asarray(np.sqrt(np.maximum(shares * tilt, 0) / gains))
 
 
 @lru_cache(maxsize=32)

@@ -58,6 +58,9 @@ Path = Callable[[Times], Values]
 """One realisation of a process. Each call returns a new array, which the caller may overwrite."""
 
 
+ComplexPath = Callable[[Times], NDArray[np.complex128]]
+
+
 def scaled(path: Path, factor: float) -> Path:
     def values(times: Times) -> Values:
         result = path(times)
@@ -74,6 +77,18 @@ def squared(path: Path) -> Path:
         return result
 
     return values
+
+
+def rooted(path: Path) -> Path:
+    return lambda times: np.sqrt(path(times))
+
+
+def quadrature(real: Path, imaginary: Path) -> ComplexPath:
+    return lambda times: real(times) + 1j * imaginary(times).astype(float)
+
+
+def larger(first: Path, second: Path) -> Path:
+    return _combined(np.maximum, first, second)
 
 
 def product(first: Path, second: Path) -> Path:

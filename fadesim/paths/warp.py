@@ -24,8 +24,8 @@ from fadesim.paths.warp_table import (
     warp_table,
 )
 
-_STEPS_PER_PERIOD = 16
-_NODES_PER_PERIOD = 32
+_STEPS_PER_CYCLE = 16
+_NODES_PER_CYCLE = 32
 _PERIODS_AT_ONCE = 2**13
 TIME, POWER, SLOPE = range(3)
 
@@ -58,18 +58,18 @@ class Warp:
 
     def _extend(self, times: Times) -> None:
         pair, table = self._pair, warp_table(self._order)
-        rate = float(pair.spectrum.knots_per_period)
+        rate = float(pair.spectrum._knots_per_period)
+        cycle = rate / pair.spectrum._bandwidth
         while not self._count or self._now <= times.latest:
             now, first = self._now, int(self._position)
             periods = min(times.latest - now, _PERIODS_AT_ONCE) / mean_pace(self._order) + 4
             last = first + int(1.05 * periods * rate)
             coefficients, first_knot = pair.window(first, last + spline.TAPS + 1)
-            self._make_room(int(_NODES_PER_PERIOD * periods), times.earliest)
+            self._make_room(int(_NODES_PER_CYCLE * (last - first) / cycle) + 2, times.earliest)
             # The last node is traced again, as the first of the new ones.
             state = max(self._count - 1, 0), self._position, now
-            self._count, self._position = trace(
-                coefficients, first_knot, last, times.latest, rate, table, self._nodes, *state
-            )
+            stretch = coefficients, first_knot, last, times.latest
+            self._count, self._position = trace(*stretch, rate, cycle, table, self._nodes, *state)
         self._timeline = Timeline.of(self._nodes[TIME, : self._count])
 
     def _make_room(self, wanted: int, earliest: float) -> None:
@@ -106,6 +106,7 @@ def trace(
     last_knot: int,
     latest: float,
     rate: float,
+    cycle: float,
     table: WarpTable,
     nodes: Doubles,
     count: int,
@@ -114,11 +115,12 @@ def trace(
 ) -> tuple[int, float]:
     """Add to the `count` nodes from `position` and `time`, until past `latest` or out of room.
 
+    `rate` and `cycle` are the knots in a Doppler period and in a cycle of the bandwidth.
     Returns the number of nodes and the position of the last one.
     """
     rows, lowest, shift = table
-    longest = rate / _STEPS_PER_PERIOD
-    speeding_up = 1.0 / rate
+    longest = cycle / _STEPS_PER_CYCLE
+    speeding_up = 1.0 / cycle
     step = last_pace = last_pace_slope = 0.0
     while True:
         knot = int(position)

@@ -60,14 +60,14 @@ def test_the_counter_finds_the_deep_fades_that_dense_sampling_does(m):
 @pytest.mark.parametrize("order", [0.5, 1.1, 2.4])
 def test_a_constructed_path_has_its_law_from_the_first_instant(order):
     scenes = (Scene(SPECTRA["jakes"], seed, duration=1) for seed in range(1200))
-    starts = [scene.remainder(order)(Grid(0.1, 1))[0] for scene in scenes]
+    starts = [scene.chi_squared(order)(Grid(0.1, 1))[0] for scene in scenes]
     # The smallest excursions are pooled, so only the law above them is meant to hold.
     points = np.array([0.01, 0.1, 0.5, 2])
     shares, expected = np.less.outer(starts, points).mean(0), stats.chi2.cdf(points, order)
     assert np.all(np.abs(shares - expected) < 4 * np.sqrt(expected * (1 - expected) / len(starts)))
 
 
-@pytest.mark.parametrize("name", SPECTRA)
+@pytest.mark.parametrize("name", ["jakes", "gaussian"])
 def test_even_the_shortest_block_has_the_variance_and_spread_of_its_spectrum(name):
     spread = {"jakes": 0.5**0.5, "gaussian": (2 * np.log(2)) ** -0.5}[name]
 

@@ -62,7 +62,7 @@ def test_a_scale_carries_into_the_samples(channel, power):
     assert_mean(powers(channel, 100_000, 2), power)
 
 
-@pytest.mark.parametrize("spectrum", SPECTRA)
+@pytest.mark.parametrize("spectrum", AUTOCORRELATIONS)
 def test_autocorrelation_in_hertz(spectrum):
     channel = fadesim.Rayleigh(spectrum=spectrum)
     swing = channel.sample(1_000_000, doppler_hz=50, sample_rate=1000, seed=1) ** 2 - 1
@@ -121,7 +121,7 @@ def test_cases_blocks_and_clusters_are_independent():
     for first, second in itertools.combinations([swing(1, 1), swing(1, 2), swing(2, 1)], 2):
         assert_mean(first * second, 0)
     scene = Scene(SPECTRA["jakes"], 1, duration=50_000)
-    paths = scene.gaussian(), scene.gaussian(), scene.shadow(SPECTRA["jakes"], 1).gaussian()
+    paths = scene.gaussian(), scene.gaussian(), scene.shadow(1).gaussian()
     for first, second in itertools.combinations(paths, 2):
         assert_mean(first(grid) * second(grid), 0)
 
