@@ -1,14 +1,19 @@
 """Each parameter's range, declared once as an annotation and enforced wherever it is used."""
 
+import dataclasses
 import functools
 import inspect
+import itertools
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ParamSpec, TypeVar, get_args
+from typing import Annotated, Any, ParamSpec, Protocol, TypeVar, get_args
 
-from analytic.spectra import RMS_SPREAD_PER_HZ
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytic.arrays import Floats
 
 
 class ParameterError(ValueError):
@@ -62,6 +67,37 @@ class OneOf:
             raise ParameterError(name, f"must be one of {', '.join(self.choices)}", value)
 
 
+@dataclass(frozen=True)
+class Numbers:
+    """A list of `count` numbers, or else of two or more."""
+
+    each: Range = dataclasses.field(default_factory=Range)
+    count: int | None = None
+    rising: bool = False
+
+    def check(self, name: str, value: Any) -> None:
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        length = len(items) if isinstance(items, Sequence) and not isinstance(items, str) else 0
+        if length < 2 or self.count not in (None, length):
+            rule = f"must be a list of {self.count or 'two or more'} numbers"
+            raise ParameterError(name, rule, value)
+        for item in items:
+            self.each.check(name, item)
+        if self.rising and any(later <= earlier for earlier, later in itertools.pairwise(items)):
+            raise ParameterError(name, "must rise", value)
+
+
+class _DescribesSpectrum:
+    def check(self, name: str, value: Any) -> None:
+        from analytic.spectra import moments_of  # The spectra declare their keys with this module.
+
+        moments_of(value, name)
+
+
+class _HasDensity(Protocol):
+    def density(self, f: Floats) -> ArrayLike: ...
+
+
 Positive = Annotated[float, Range(above=0)]
 NonNegative = Annotated[float, Range(at_least=0)]
 Clusters = Annotated[float, Range(at_least=0.5)]
@@ -70,16 +106,22 @@ InverseShape = Annotated[float, Range(above=1)]
 Correlation = Annotated[float, Range(above=-1, below=1)]
 LogarithmicScale = Annotated[float, Range(at_least=-300, at_most=300)]
 Spread = Annotated[float, Range(at_least=1e-4, at_most=5)]
-Spectrum = Annotated[str, OneOf(*RMS_SPREAD_PER_HZ)]
+Spectrum = Annotated[str | Mapping[str, Any] | _HasDensity, _DescribesSpectrum()]
 
 
 def check(name: str, annotation: object, value: object) -> None:
     """Enforce the rules that `annotation` carries; `X | None` also admits None."""
     for part in get_args(annotation):
-        if isinstance(part, Range | OneOf):
+        if isinstance(part, Range | OneOf | Numbers | _DescribesSpectrum):
             part.check(name, value)
         elif value is not None:
             check(name, part, value)
+
+
+def check_fields(instance: Any) -> None:
+    """Enforce the annotated ranges of a dataclass's fields."""
+    for field in dataclasses.fields(instance):
+        check(field.name, field.type, getattr(instance, field.name))
 
 
 Arguments = ParamSpec("Arguments")

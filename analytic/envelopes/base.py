@@ -9,20 +9,24 @@ from analytic.arrays import Floats
 from analytic.numerics.quadrature import log_cumulative
 
 
-class Envelope(ABC):
-    """A subclass gives the density and the slope. Every method takes u = ln x."""
+class Distribution(ABC):
+    """A positive variable. A subclass gives the density. Every method takes u = ln x."""
 
     @abstractmethod
     def log_pdf(self, u: Floats) -> Floats:
         """ln p(x)."""
 
-    @abstractmethod
-    def log_slope(self, u: Floats) -> Floats:
-        """ln(s(x)/ω), where s(x) is the standard deviation of the slope at x."""
-
     def log_cdf(self, u: Floats) -> Floats:
         """ln F(x); by quadrature unless a subclass has a closed form."""
         return log_cumulative(lambda t: self.log_pdf(t) + t, u)
+
+
+class Envelope(Distribution):
+    """A subclass gives the density and the slope."""
+
+    @abstractmethod
+    def log_slope(self, u: Floats) -> Floats:
+        """ln(s(x)/ω), where s(x) is the standard deviation of the slope at x."""
 
     def log_cdf_over_pdf(self, u: Floats) -> Floats:
         """ln(F(x)/p(x)). Override it where both logarithms are too large to subtract."""

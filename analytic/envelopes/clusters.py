@@ -19,20 +19,20 @@ class KappaMuEnvelope(Envelope):
 
     def log_pdf(self, u: Floats) -> Floats:
         density = distributions.log_noncentral_gamma_density(
-            self.mu, self.mu * self.kappa, self._log_rate + 2 * u
+            self.mu, self.mu * self.kappa, self.log_rate + 2 * u
         )
         return density + math.log(2) - u
 
     def log_cdf(self, u: Floats) -> Floats:
         return distributions.log_noncentral_gamma_cdf(
-            self.mu, self.mu * self.kappa, self._log_rate + 2 * u
+            self.mu, self.mu * self.kappa, self.log_rate + 2 * u
         )
 
     def log_slope(self, u: Floats) -> Floats:
-        return np.full(u.shape, -(math.log(2) + self._log_rate) / 2)
+        return np.full(u.shape, -(math.log(2) + self.log_rate) / 2)
 
     @property
-    def _log_rate(self) -> float:
+    def log_rate(self) -> float:
         return math.log(self.mu * (1 + self.kappa))
 
 

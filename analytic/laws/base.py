@@ -1,6 +1,5 @@
 """What every law offers."""
 
-import dataclasses
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,22 +9,20 @@ from numpy.typing import ArrayLike
 
 from analytic import levels
 from analytic.arrays import Floats
-from analytic.envelopes.base import Envelope
+from analytic.envelopes.process import Process
+from analytic.numerics.moments import log_moment
 from analytic.numerics.quadrature import log_cumulative
-from analytic.parameters import Spectrum, check
-from analytic.spectra import angular_spread
-
-LOG_MEAN_POSITIVE_PART = -math.log(2 * math.pi) / 2
-"""ln E[max(G, 0)] of a standard Gaussian slope: the constant in Rice's formula."""
+from analytic.parameters import check_fields
+from analytic.unavailable import Unavailable
 
 
 @dataclass(frozen=True, kw_only=True)
 class Law(ABC):
     """The first- and second-order statistics of a fading envelope R.
 
-    Every method takes levels `rho` = level / rms envelope, of any shape, and returns that shape.
-    A subclass gives `_log_pdf` and `_log_lcr`, as functions of a vector u = ln rho, and gets the
-    rest. Its fields are checked against their annotations.
+    Every method takes levels `rho` = level / `unit`, of any shape, and returns that shape.
+    A subclass gives `_log_pdf` and `_log_lcr` of its unit-power envelope, as functions of a vector
+    u = ln rho, and gets the rest. Its fields are checked against their annotations.
 
     >>> from analytic import Rayleigh
     >>> law = Rayleigh()
@@ -33,19 +30,29 @@ class Law(ABC):
     0.9221 crossings a period, each fade 0.6855 periods long
     """
 
-    spectrum: Spectrum = "jakes"
-
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            check(field.name, field.type, getattr(self, field.name))
+        check_fields(self)
 
     @property
     def rms(self) -> float:
         """The rms envelope: 1 unless the model was given a scale."""
         return 1.0
 
+    @property
+    def unit(self) -> float:
+        """The envelope that rho = 1 stands for: the rms, or 1 for a law that has none."""
+        try:
+            return self.rms
+        except Unavailable:
+            return 1.0
+
+    @property
+    def statistics(self) -> frozenset[str]:
+        """Those of "pdf", "cdf", "lcr" and "afd" that it has; the others raise `Unavailable`."""
+        return frozenset({"pdf", "cdf"} if self._why_no_lcr else {"pdf", "cdf", "lcr", "afd"})
+
     def pdf(self, rho: ArrayLike) -> Floats:
-        """The probability density of R / rms."""
+        """The probability density of R / unit."""
         return levels.values(self._log_pdf, rho)
 
     def cdf(self, rho: ArrayLike) -> Floats:
@@ -54,10 +61,12 @@ class Law(ABC):
 
     def lcr(self, rho: ArrayLike) -> Floats:
         """Upward crossings per multipath Doppler period: N = p(rho) E[max(slope, 0) | rho]."""
+        self._require_lcr()
         return levels.values(self._log_lcr, rho)
 
     def afd(self, rho: ArrayLike) -> Floats:
         """The mean length of a fade, CDF / LCR, in multipath Doppler periods."""
+        self._require_lcr()
         return levels.values(self._log_afd, rho)
 
     def log_pdf(self, rho: ArrayLike) -> Floats:
@@ -70,6 +79,7 @@ class Law(ABC):
 
     def log_lcr(self, rho: ArrayLike) -> Floats:
         """ln LCR, finite where the LCR underflows."""
+        self._require_lcr()
         return levels.log_values(self._log_lcr, rho)
 
     @abstractmethod
@@ -84,30 +94,20 @@ class Law(ABC):
     def _log_afd(self, u: Floats) -> Floats:
         return self._log_cdf(u) - self._log_lcr(u)
 
-    @property
-    def _omega(self) -> float:
-        return angular_spread(self.spectrum)
-
-
-@dataclass(frozen=True, kw_only=True)
-class SingleProcessLaw(Law):
-    """N(r) = p(r) s(r) / √(2π). A subclass gives its unit-power `_envelope`."""
+    def _log_moment(self, order: int) -> float:
+        """ln E[R^order] of the absolute envelope, which may be infinite."""
+        relative = 0.0 if order == 2 else log_moment(self._log_pdf, order)
+        return relative + order * math.log(self.rms)
 
     @property
-    @abstractmethod
-    def _envelope(self) -> Envelope: ...
+    def _summands(self) -> tuple[Process, ...]:
+        """Independent processes with Gaussian slopes whose powers add up to R², or none."""
+        return ()
 
-    def _log_pdf(self, u: Floats) -> Floats:
-        return self._envelope.log_pdf(u)
+    @property
+    def _why_no_lcr(self) -> str | None:
+        return None
 
-    def _log_cdf(self, u: Floats) -> Floats:
-        return self._envelope.log_cdf(u)
-
-    def _log_lcr(self, u: Floats) -> Floats:
-        return self._envelope.log_pdf(u) + self._log_mean_upward_slope(u)
-
-    def _log_afd(self, u: Floats) -> Floats:
-        return self._envelope.log_cdf_over_pdf(u) - self._log_mean_upward_slope(u)
-
-    def _log_mean_upward_slope(self, u: Floats) -> Floats:
-        return self._envelope.log_slope(u) + math.log(self._omega) + LOG_MEAN_POSITIVE_PART
+    def _require_lcr(self) -> None:
+        if self._why_no_lcr:
+            raise Unavailable(f"{type(self).__name__} has no exact LCR or AFD: {self._why_no_lcr}")

@@ -24,6 +24,14 @@ class FComposite(ShadowedLaw):
     ms: InverseShape
 
     @property
+    def _complex_clusters(self) -> float:
+        return self.m
+
+    @property
+    def _complex_shadow_clusters(self) -> float:
+        return self.ms
+
+    @property
     def _mixture(self) -> Mixture:
         return self._product(KappaMuEnvelope(kappa=0, mu=self.m), InverseNakagamiEnvelope(self.ms))
 
@@ -43,6 +51,18 @@ class KappaMuComposite(ShadowedLaw):
     mu: Clusters
     shadow_kappa: NonNegative
     shadow_mu: Clusters
+
+    @property
+    def _complex_clusters(self) -> float:
+        return self.mu
+
+    @property
+    def _complex_shadow_clusters(self) -> float:
+        return self.shadow_mu
+
+    @property
+    def _why_no_lcr(self) -> str | None:
+        return self._why_dominant_turns(self.kappa, self.shadow_kappa)
 
     @property
     def _mixture(self) -> Mixture:

@@ -4,14 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
 from analytic.arrays import Floats
 from analytic.laws.mixtures import Mixture
 from analytic.numerics import distributions
-
-_NODES, _WEIGHTS = leggauss(40)
-_NEGLIGIBLE = 30.0
+from analytic.numerics.von_mises import von_mises_rule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +40,7 @@ class Eltoft(Mixture):
         offset = envelope * np.exp(-t)
         gain = np.exp(self.shadow.log_slope(t) - t / 2) * self.shadow_omega / (2 * self.omega)
         corner = np.arccos(-np.minimum(offset / beta, 1))
-        phase, weight = _von_mises_rule(beta * envelope, corner)
+        phase, weight = von_mises_rule(beta * envelope, corner)
         stretch = np.hypot(1, gain * (offset + beta * np.cos(phase)))
         mean_stretch: Floats = np.average(stretch, axis=0, weights=weight)
         return from_scatter + np.log(mean_stretch)
@@ -54,13 +51,3 @@ class Eltoft(Mixture):
     @property
     def _rms(self) -> float:
         return math.sqrt(2 * (1 + self.k * self.shadow_power))
-
-
-def _von_mises_rule(concentration: Floats, corner: Floats) -> tuple[Floats, Floats]:
-    """Nodes and unnormalised weights in (0, π), in two panels that meet where the slope bends."""
-    end = 2 * np.arcsin(np.sqrt(np.minimum(_NEGLIGIBLE / (2 * concentration), 1)))
-    split = np.where(corner < end, corner, end / 2)
-    share, weight = (1 + _NODES[:, None]) / 2, _WEIGHTS[:, None]
-    phase = np.concatenate([split * share, split + (end - split) * share])
-    lengths = np.concatenate([split * weight, (end - split) * weight])
-    return phase, lengths * np.exp(-2 * concentration * np.sin(phase / 2) ** 2)

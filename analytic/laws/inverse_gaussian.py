@@ -1,15 +1,15 @@
 """Laws with an inverse Gaussian (IG) process."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from analytic.envelopes.base import Envelope, PowerOf
 from analytic.envelopes.clusters import KappaMuEnvelope
 from analytic.envelopes.inverse_gaussian import InverseGaussianEnvelope
-from analytic.laws.base import Law, SingleProcessLaw
 from analytic.laws.eltoft import Eltoft
 from analytic.laws.mixtures import Mixture
+from analytic.laws.model import ModelLaw, SingleProcessLaw
 from analytic.laws.shadowed import ShadowedLaw
 from analytic.lognormal_matching import InverseGaussianParameters, inverse_gaussian_parameters
 from analytic.parameters import (
@@ -25,7 +25,7 @@ from analytic.parameters import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class _InverseGaussianLaw(Law):
+class _InverseGaussianLaw(ModelLaw):
     sigma: Spread | None = None
     log_mean: LogarithmicScale | None = None
     theta: Positive | None = None
@@ -94,11 +94,15 @@ class NakagamiIG(_InverseGaussianLaw, ShadowedLaw):
 
     m: Clusters
     shadowing: Annotated[str, OneOf("amplitude", "power")] = "amplitude"
-    shadow_spectrum: Spectrum = "gaussian"
+    shadow_spectrum: Spectrum = field(default="gaussian", hash=False)
 
     @property
     def rms(self) -> float:
         return self._rms(self.shadowing)
+
+    @property
+    def _complex_clusters(self) -> float:
+        return self.m
 
     @property
     def _mixture(self) -> Mixture:
@@ -121,7 +125,7 @@ class RiceIG(_InverseGaussianLaw, ShadowedLaw):
     k: NonNegative | None = None
     k_db: LogarithmicScale | None = None
     shadowing: Annotated[str, OneOf("amplitude", "power", "eltoft")] = "amplitude"
-    shadow_spectrum: Spectrum = "gaussian"
+    shadow_spectrum: Spectrum = field(default="gaussian", hash=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -131,6 +135,14 @@ class RiceIG(_InverseGaussianLaw, ShadowedLaw):
     def rms(self) -> float:
         k = rice_factor(self.k, self.k_db)
         return self._rms(self.shadowing, k if self.shadowing == "eltoft" else 0.0)
+
+    @property
+    def _complex_clusters(self) -> float:
+        return 1
+
+    @property
+    def _why_no_lcr(self) -> str | None:
+        return self._why_dominant_turns(rice_factor(self.k, self.k_db))
 
     @property
     def _mixture(self) -> Mixture:

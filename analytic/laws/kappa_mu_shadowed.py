@@ -10,12 +10,11 @@ from scipy.special import betaln
 
 from analytic.arrays import Floats
 from analytic.envelopes.clusters import KappaMuEnvelope
-from analytic.laws.mixtures import Mixture
+from analytic.laws.mixtures import Mixture, ShadowedDominantPart
 from analytic.laws.shadowed import ShadowedLaw
-from analytic.numerics import distributions
 from analytic.numerics.bessel import log_scaled_0f1
 from analytic.numerics.quadrature import log_integral
-from analytic.parameters import Clusters, Correlation, NonNegative, ParameterError, ShadowShape
+from analytic.parameters import Clusters, Correlation, NonNegative, ShadowShape
 
 _TABLE_END = 24.0
 _TABLE_DEGREE = 160
@@ -41,15 +40,23 @@ class KappaMuShadowed(ShadowedLaw):
     m: ShadowShape
     slope_correlation: Correlation = 0.0
 
-    def _log_lcr(self, u: Floats) -> Floats:
+    @property
+    def _complex_clusters(self) -> float:
+        return self.mu
+
+    @property
+    def _complex_shadow_clusters(self) -> float:
+        return self.m
+
+    @property
+    def _why_no_lcr(self) -> str | None:
         if self.slope_correlation != 0:
-            rule = "must be 0 for the exact LCR and AFD, as no process has correlated slopes"
-            raise ParameterError("slope_correlation", rule, self.slope_correlation)
-        return super()._log_lcr(u)
+            return "slope_correlation must be 0, since no process has correlated slopes"
+        return self._why_dominant_turns(self.kappa)
 
     @property
     def _mixture(self) -> Mixture:
-        return _ShadowedDominantPart(
+        return _NakagamiDominantPart(
             kappa=self.kappa,
             mu=self.mu,
             m=self.m,
@@ -60,31 +67,14 @@ class KappaMuShadowed(ShadowedLaw):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ShadowedDominantPart(Mixture):
-    """Given ξ, µ(1+κ)ρ² is noncentral gamma with the noncentrality µκξ²."""
-
-    kappa: float
-    mu: float
+class _NakagamiDominantPart(ShadowedDominantPart):
     m: float
 
-    def log_pdf_given(self, t: Floats, u: Floats) -> Floats:
-        density = distributions.log_noncentral_gamma_density(self.mu, *self._arguments(t, u))
-        return density + math.log(2) - u
-
-    def log_cdf_given(self, t: Floats, u: Floats) -> Floats:
-        return distributions.log_noncentral_gamma_cdf(self.mu, *self._arguments(t, u))
-
-    def log_slope_given(self, t: Floats, u: Floats) -> Floats:
-        from_scatter = math.log(self.omega / math.sqrt(2 * self.mu * (1 + self.kappa)))
+    def _log_stretch(self, t: Floats, concentration: Floats) -> Floats:
         gain = math.sqrt(self.mu * self.kappa / self.m) * self.shadow_omega / self.omega
-        noncentrality, log_power = self._arguments(t, u)
-        concentration = 2 * np.sqrt(noncentrality) * np.exp(log_power / 2)
         position = np.minimum(np.arcsinh(concentration / math.sqrt(self.mu)), _TABLE_END)
         stretch: Floats = _stretch_table(self.mu, gain)(position)
-        return from_scatter + stretch
-
-    def _arguments(self, t: Floats, u: Floats) -> tuple[Floats, Floats]:
-        return self.mu * self.kappa * np.exp(2 * t), math.log(self.mu * (1 + self.kappa)) + 2 * u
+        return stretch
 
 
 @functools.lru_cache(maxsize=64)

@@ -8,7 +8,8 @@ import numpy as np
 
 from analytic.arrays import Floats
 from analytic.envelopes.base import Envelope
-from analytic.laws.base import LOG_MEAN_POSITIVE_PART
+from analytic.numerics import distributions
+from analytic.numerics.gaussian import LOG_MEAN_POSITIVE_PART
 from analytic.numerics.quadrature import LogIntegrand, log_integral
 
 # In nepers. The slowest tail, that of Nakagami shadowing with m = ¼, falls by e^(−45) over it.
@@ -73,3 +74,34 @@ class Product(Mixture):
             return from_multipath
         from_shadow = u - t + self.shadow.log_slope(t) + math.log(self.shadow_omega)
         return np.logaddexp(2 * from_multipath, 2 * from_shadow) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShadowedDominantPart(Mixture):
+    """Given the shadowing ξ, µ(1+κ)ρ² is noncentral gamma with the noncentrality µκξ²."""
+
+    kappa: float
+    mu: float
+
+    @abstractmethod
+    def _log_stretch(self, t: Floats, concentration: Floats) -> Floats:
+        """ln of the mean slope over that of the scatter alone.
+
+        The signal's direction has a density ∝ exp(concentration × its cosine to the dominant part).
+        """
+
+    def log_pdf_given(self, t: Floats, u: Floats) -> Floats:
+        density = distributions.log_noncentral_gamma_density(self.mu, *self._arguments(t, u))
+        return density + math.log(2) - u
+
+    def log_cdf_given(self, t: Floats, u: Floats) -> Floats:
+        return distributions.log_noncentral_gamma_cdf(self.mu, *self._arguments(t, u))
+
+    def log_slope_given(self, t: Floats, u: Floats) -> Floats:
+        from_scatter = math.log(self.omega / math.sqrt(2 * self.mu * (1 + self.kappa)))
+        noncentrality, log_power = self._arguments(t, u)
+        concentration = 2 * np.sqrt(noncentrality) * np.exp(log_power / 2)
+        return from_scatter + self._log_stretch(t, concentration)
+
+    def _arguments(self, t: Floats, u: Floats) -> tuple[Floats, Floats]:
+        return self.mu * self.kappa * np.exp(2 * t), math.log(self.mu * (1 + self.kappa)) + 2 * u

@@ -1,18 +1,19 @@
 """What the shadowed laws have in common."""
 
+import functools
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analytic.arrays import Floats
 from analytic.envelopes.base import Envelope
-from analytic.laws.base import Law
 from analytic.laws.mixtures import Mixture, Product
+from analytic.laws.model import ModelLaw
 from analytic.parameters import NonNegative, Spectrum
-from analytic.spectra import angular_spread
+from analytic.spectra import Moments, moments_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class ShadowedLaw(Law):
+class ShadowedLaw(ModelLaw):
     """A subclass gives its `_mixture`, usually the `_product` of two envelopes.
 
     `doppler_ratio` is the shadowing's frequency over the multipath's. At 0 the shadowing is
@@ -20,7 +21,11 @@ class ShadowedLaw(Law):
     """
 
     doppler_ratio: NonNegative = 1.0
-    shadow_spectrum: Spectrum = "jakes"
+    shadow_spectrum: Spectrum = field(default="jakes", hash=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_symmetry("shadow_spectrum", self._shadow_doppler, self._complex_shadow_clusters)
 
     @property
     @abstractmethod
@@ -41,5 +46,22 @@ class ShadowedLaw(Law):
         )
 
     @property
+    def _complex_shadow_clusters(self) -> float | None:
+        return None
+
+    @functools.cached_property
+    def _shadow_doppler(self) -> Moments:
+        return moments_of(self.shadow_spectrum)
+
+    @property
     def _shadow_omega(self) -> float:
-        return angular_spread(self.shadow_spectrum, self.doppler_ratio)
+        return self._shadow_doppler.omega * self.doppler_ratio
+
+    def _why_dominant_turns(self, kappa: float, shadow_kappa: float = 0.0) -> str | None:
+        """A dominant part turns relative to scatter whose spectrum has a mean shift."""
+        if (
+            kappa * self._doppler.mean
+            or shadow_kappa * self._shadow_doppler.mean * self.doppler_ratio
+        ):
+            return "its dominant part meets an asymmetric spectrum, so the slope has a mean"
+        return None

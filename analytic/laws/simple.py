@@ -1,15 +1,61 @@
 """Laws of one process, without shadowing."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Annotated
 
+from analytic.arrays import Floats
 from analytic.envelopes.base import Envelope
 from analytic.envelopes.clusters import InverseNakagamiEnvelope, KappaMuEnvelope
-from analytic.laws.base import SingleProcessLaw
-from analytic.parameters import Clusters, InverseShape, LogarithmicScale, NonNegative, rice_factor
+from analytic.envelopes.process import Process
+from analytic.laws.model import SingleProcessLaw
+from analytic.laws.turning_dominant import log_turning_stretch
+from analytic.parameters import (
+    Clusters,
+    InverseShape,
+    LogarithmicScale,
+    NonNegative,
+    Range,
+    rice_factor,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rayleigh(SingleProcessLaw):
+class _ClusterLaw(SingleProcessLaw):
+    """A case of κ-µ fading, whose dominant part may turn relative to the scatter."""
+
+    @property
+    @abstractmethod
+    def _envelope(self) -> KappaMuEnvelope: ...
+
+    @property
+    def _complex_clusters(self) -> float:
+        return self._envelope.mu
+
+    @property
+    def _dominant_doppler(self) -> float:
+        return 0.0
+
+    @property
+    def _turning(self) -> float:
+        offset = self._dominant_doppler - self._doppler.mean
+        return offset / self._doppler.spread if self._envelope.kappa else 0.0
+
+    @property
+    def _summands(self) -> tuple[Process, ...]:
+        return () if self._turning else super()._summands
+
+    def _log_mean_upward_slope(self, u: Floats) -> Floats:
+        still = super()._log_mean_upward_slope(u)
+        if not self._turning:
+            return still
+        return still + log_turning_stretch(
+            self._envelope.kappa, self._envelope.mu, self._turning, u
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rayleigh(_ClusterLaw):
     """Scatter alone. With the Jakes spectrum, N = √(2π) ρ exp(−ρ²).
 
     >>> Rayleigh().lcr([0.1, 1]).round(4)
@@ -17,15 +63,19 @@ class Rayleigh(SingleProcessLaw):
     """
 
     @property
-    def _envelope(self) -> Envelope:
+    def _envelope(self) -> KappaMuEnvelope:
         return KappaMuEnvelope(kappa=0, mu=1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rice(SingleProcessLaw):
+class Rice(_ClusterLaw):
     """Scatter and a line of sight with `k` times its power; give `k` or `k_db`.
 
     With the Jakes spectrum, N = √(2π(1+k)) ρ exp(−k − (1+k)ρ²) I₀(2ρ√(k(1+k))).
+
+    The line of sight turns at `los_doppler` times the Doppler frequency. If that is δ from the
+    spectrum's mean, the slope gains the mean 2πδ √(k/(1+k)) sin φ at the phase φ, and N is Rice's
+    formula averaged over φ.
 
     >>> print(Rice(k=4).lcr(1).round(4))
     0.7177
@@ -33,18 +83,19 @@ class Rice(SingleProcessLaw):
 
     k: NonNegative | None = None
     k_db: LogarithmicScale | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        rice_factor(self.k, self.k_db)
+    los_doppler: Annotated[float, Range(at_least=-1, at_most=1)] = 0.0
 
     @property
-    def _envelope(self) -> Envelope:
+    def _dominant_doppler(self) -> float:
+        return self.los_doppler
+
+    @property
+    def _envelope(self) -> KappaMuEnvelope:
         return KappaMuEnvelope(kappa=rice_factor(self.k, self.k_db), mu=1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Nakagami(SingleProcessLaw):
+class Nakagami(_ClusterLaw):
     """`m` clusters of scatter. With the Jakes spectrum, N = √(2π) (mρ²)^(m−½) exp(−mρ²) / Γ(m).
 
     >>> print(Nakagami(m=3).lcr(1).round(4))
@@ -54,7 +105,7 @@ class Nakagami(SingleProcessLaw):
     m: Clusters
 
     @property
-    def _envelope(self) -> Envelope:
+    def _envelope(self) -> KappaMuEnvelope:
         return KappaMuEnvelope(kappa=0, mu=self.m)
 
 
@@ -71,12 +122,16 @@ class InverseNakagami(SingleProcessLaw):
     ms: InverseShape
 
     @property
+    def _complex_clusters(self) -> float:
+        return self.ms
+
+    @property
     def _envelope(self) -> Envelope:
         return InverseNakagamiEnvelope(self.ms)
 
 
 @dataclass(frozen=True, kw_only=True)
-class KappaMu(SingleProcessLaw):
+class KappaMu(_ClusterLaw):
     """`mu` clusters whose dominant parts have `kappa` times the power of the scatter.
 
     With the Jakes spectrum, N = p(ρ) √(π / (2µ(1+κ))).
@@ -89,5 +144,5 @@ class KappaMu(SingleProcessLaw):
     mu: Clusters
 
     @property
-    def _envelope(self) -> Envelope:
+    def _envelope(self) -> KappaMuEnvelope:
         return KappaMuEnvelope(self.kappa, self.mu)

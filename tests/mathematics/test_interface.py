@@ -16,7 +16,7 @@ import pytest
 import analytic
 import analytic.papers
 from analytic.envelopes.base import Envelope
-from analytic.laws.base import SingleProcessLaw
+from analytic.laws.model import SingleProcessLaw
 
 STATISTICS = ("pdf", "cdf", "lcr", "afd")
 LAWS = [
@@ -92,7 +92,7 @@ def test_correlated_slopes_have_a_distribution_but_no_exact_lcr():
     law = dataclasses.replace(plain, slope_correlation=0.3)
     assert (law.pdf(1), law.cdf(1)) == (plain.pdf(1), plain.cdf(1))
     for statistic in (law.lcr, law.afd):
-        with pytest.raises(analytic.ParameterError, match="slope_correlation must be 0"):
+        with pytest.raises(analytic.Unavailable, match="slope_correlation must be 0"):
             statistic(1)
 
 

@@ -1,0 +1,1 @@
+"""The exact statistics of channels that are composed of independent branches."""

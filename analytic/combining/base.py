@@ -1,0 +1,109 @@
+"""What the combiners have in common."""
+
+import functools
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from analytic.arrays import Floats
+from analytic.combining.branch import Branch, Input
+from analytic.laws.base import Law
+from analytic.numerics.moments import log_moment
+from analytic.parameters import ParameterError
+from analytic.unavailable import Unavailable
+
+
+class Output(Protocol):
+    """The combined envelope, at u = ln of the absolute level."""
+
+    def log_pdf(self, u: Floats) -> Floats: ...
+
+    def log_cdf(self, u: Floats) -> Floats: ...
+
+    def log_lcr(self, u: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Combiner(Law):
+    """A function of the independent envelopes `of`. A subclass gives its `_output`.
+
+    The LCR is per Doppler frequency of the first branch.
+    """
+
+    of: Sequence[Law | Branch]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.of, Sequence) or isinstance(self.of, str) or len(self.of) < 2:
+            raise ParameterError("of", "must be a sequence of two or more branches", self.of)
+        object.__setattr__(self, "of", tuple(self.of))
+        for number, branch in enumerate(self.of, start=1):
+            if not isinstance(branch, Law | Branch):
+                raise ParameterError(f"of.{number}", "must be a law or a Branch", branch)
+        if self._inputs[0].speed != 1:
+            rule = "must be 1, as the other branches are relative to the first"
+            raise ParameterError("of.1.doppler_scale", rule, self._inputs[0].speed)
+
+    @property
+    def rms(self) -> float:
+        """The rms envelope, from moments or quadrature. Raises `Unavailable` if it has none."""
+        if not math.isfinite(self._log_power):
+            why = "is infinite" if self._log_power > 0 else "converges too slowly to compute"
+            raise Unavailable(f"{type(self).__name__} has no rms envelope: its mean power {why}")
+        return math.exp(self._log_power / 2)
+
+    @property
+    @abstractmethod
+    def _output(self) -> Output: ...
+
+    @functools.cached_property
+    def _inputs(self) -> tuple[Input, ...]:
+        return tuple(Input.of(branch) for branch in self.of)
+
+    @functools.cached_property
+    def _log_power(self) -> float:
+        try:
+            return self._log_combined_moment(2)
+        except ArithmeticError:
+            return math.nan
+
+    def _log_moment(self, order: int) -> float:
+        if order == 2 and not math.isnan(self._log_power):
+            return self._log_power
+        return self._log_combined_moment(order)
+
+    def _log_combined_moment(self, order: int) -> float:
+        """By quadrature, unless a subclass has it from the moments of its branches."""
+        return log_moment(self._output.log_pdf, order, max(part.log_unit for part in self._inputs))
+
+    def _log_pdf(self, u: Floats) -> Floats:
+        return self._output.log_pdf(u + math.log(self.unit)) + math.log(self.unit)
+
+    def _log_cdf(self, u: Floats) -> Floats:
+        return self._output.log_cdf(u + math.log(self.unit))
+
+    def _log_lcr(self, u: Floats) -> Floats:
+        return self._output.log_lcr(u + math.log(self.unit))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairwiseCombiner(Combiner):
+    """One integral over two `_operands`: the last branch, and all the others combined."""
+
+    @functools.cached_property
+    def _operands(self) -> tuple[Input, Input]:
+        return self._split()
+
+    def _split(self) -> tuple[Input, Input]:
+        *others, last = self._inputs
+        return others[0] if len(others) == 1 else Input(type(self)(of=self.of[:-1])), last
+
+    @property
+    def _why_no_lcr(self) -> str | None:
+        if all(part.process or part.speed == 0 for part in self._operands):
+            return None
+        return (
+            "Rice's formula is one integral only for two branches whose slopes are zero-mean "
+            "Gaussians given their levels"
+        )

@@ -1,0 +1,117 @@
+"""Maximal-ratio and equal-gain combining."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from analytic.combining.base import Output, PairwiseCombiner
+from analytic.combining.branch import Input
+from analytic.envelopes.clusters import KappaMuEnvelope
+from analytic.envelopes.pairs import Norm
+from analytic.envelopes.process import Process
+
+
+@dataclass(frozen=True, kw_only=True)
+class MRC(PairwiseCombiner):
+    """R = √(Σ Rᵢ²), maximal-ratio combining.
+
+    Clusters whose scatter has the same power and Doppler spread pool into one κ-µ envelope, so any
+    number of like Rayleigh, Rice, Nakagami or κ-µ branches have a closed form. If two envelopes
+    with Gaussian slopes of deviations s₁(x) and s₂(y) remain,
+    N(r) = (1/√(2π)) ∫ p₁(x) p₂(y) √(x² s₁² + y² s₂²) dθ, at x = r cos θ and y = r sin θ.
+    Otherwise there is a pdf and a CDF only.
+
+    >>> from analytic import Rayleigh
+    >>> print(MRC(of=[Rayleigh()] * 3).lcr(1).round(4))
+    0.9727
+    """
+
+    @functools.cached_property
+    def _summands(self) -> tuple[Process, ...]:
+        groups = [part.summands for part in self._inputs]
+        return _pool_like_clusters(itertools.chain(*groups)) if all(groups) else ()
+
+    @property
+    def _output(self) -> Output:
+        match self._summands:
+            case (only,):
+                return only
+            case (first, second):
+                return Norm(first, second, order=2)
+        head, last = self._operands
+        return Norm(head.operand, last.operand, order=2)
+
+    @property
+    def _why_no_lcr(self) -> str | None:
+        return None if len(self._summands) in (1, 2) else super()._why_no_lcr
+
+    def _log_combined_moment(self, order: int) -> float:
+        if order != 2:
+            return super()._log_combined_moment(order)
+        return float(logsumexp([part.log_moment(2) for part in self._inputs]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EGC(PairwiseCombiner):
+    """R = Σ Rᵢ / √n, equal-gain combining of n branches.
+
+    For two branches whose slopes are Gaussian with deviations s₁(x) and s₂(y),
+    N(r) = (1/√(2π)) ∫ p₁(x) p₂(y) √(s₁² + s₂²) dy, at x = √2 r − y. Otherwise there is a pdf and
+    a CDF only.
+
+    >>> from analytic import Rayleigh
+    >>> law = EGC(of=[Rayleigh(), Rayleigh()])
+    >>> print(f"{law.rms**2:.4f} {law.lcr(1):.4f}")
+    1.7854 0.9958
+    """
+
+    def _split(self) -> tuple[Input, Input]:
+        """Each with its weight in the sum; the others come already divided by √(n−1)."""
+        others, last = super()._split()
+        count = len(self.of)
+        return others.amplified(math.log1p(-1 / count) / 2), last.amplified(-math.log(count) / 2)
+
+    @property
+    def _output(self) -> Output:
+        others, last = self._operands
+        return Norm(others.operand, last.operand, order=1)
+
+    def _log_combined_moment(self, order: int) -> float:
+        if order not in (1, 2):
+            return super()._log_combined_moment(order)
+        terms = np.array([part.log_moment(1) for part in self._inputs])
+        if order == 2:
+            terms = np.add.outer(terms, terms)
+            np.fill_diagonal(terms, [part.log_moment(2) for part in self._inputs])
+        return float(logsumexp(terms)) - order * math.log(len(self.of)) / 2
+
+
+def _pool_like_clusters(processes: Iterable[Process]) -> tuple[Process, ...]:
+    pools: list[Process] = []
+    for process in processes:
+        for index, pool in enumerate(pools):
+            if pooled := _pooled(pool, process):
+                pools[index] = pooled
+                break
+        else:
+            pools.append(process)
+    return tuple(pools)
+
+
+def _pooled(first: Process, second: Process) -> Process | None:
+    """The two as one κ-µ process, if their clusters differ only in the dominant parts."""
+    a, b = first.envelope, second.envelope
+    if not (isinstance(a, KappaMuEnvelope) and isinstance(b, KappaMuEnvelope)):
+        return None
+    log_scatter = 2 * first.log_gain - a.log_rate
+    same_scatter = abs(2 * second.log_gain - b.log_rate - log_scatter) < 1e-9
+    if not (same_scatter and math.isclose(first.omega, second.omega)):
+        return None
+    mu = a.mu + b.mu
+    pooled = KappaMuEnvelope((a.kappa * a.mu + b.kappa * b.mu) / mu, mu)
+    return Process(pooled, first.omega, (log_scatter + pooled.log_rate) / 2)

@@ -1,0 +1,73 @@
+"""Scatter whose two parts have unequal powers."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Annotated
+
+from analytic.arrays import Floats
+from analytic.envelopes.clusters import KappaMuEnvelope
+from analytic.envelopes.pairs import Norm
+from analytic.envelopes.process import Process
+from analytic.laws.model import ModelLaw
+from analytic.parameters import Clusters, Positive, Range
+
+
+@dataclass(frozen=True, kw_only=True)
+class _UnequalScatter(ModelLaw):
+    """R² = X² + Y², for two Nakagami envelopes."""
+
+    @property
+    @abstractmethod
+    def _summands(self) -> tuple[Process, Process]: ...
+
+    def _log_pdf(self, u: Floats) -> Floats:
+        return Norm(*self._summands, order=2).log_pdf(u)
+
+    def _log_cdf(self, u: Floats) -> Floats:
+        return Norm(*self._summands, order=2).log_cdf(u)
+
+    def _log_lcr(self, u: Floats) -> Floats:
+        return Norm(*self._summands, order=2).log_lcr(u)
+
+    def _parts(self, log_amplitude_ratio: float, mu: float) -> tuple[Process, Process]:
+        log_rms = math.log(math.hypot(1, math.exp(log_amplitude_ratio)))
+        part = Process(KappaMuEnvelope(kappa=0, mu=mu), self._omega, -log_rms)
+        return part.scaled(log_amplitude_ratio), part
+
+
+@dataclass(frozen=True, kw_only=True)
+class EtaMu(_UnequalScatter):
+    """R² = X² + Y², for Nakagami envelopes of shape `mu` whose powers are as `eta` to 1 (format 1).
+
+    N(r) = ω/√(4πµ(1+η)) ∫ p_X(r cos θ) p_Y(r sin θ) r √(η cos²θ + sin²θ) dθ, over (0, π/2).
+
+    >>> print(EtaMu(eta=0.3, mu=1.5).lcr(1).round(4))
+    0.9611
+    """
+
+    eta: Positive
+    mu: Clusters
+
+    @property
+    def _complex_clusters(self) -> float:
+        return self.mu
+
+    @property
+    def _summands(self) -> tuple[Process, Process]:
+        return self._parts(math.log(self.eta) / 2, self.mu)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hoyt(_UnequalScatter):
+    """R² ∝ q²G₁² + G₂²: η-µ fading with η = `q`² and µ = ½.
+
+    >>> print(Hoyt(q=0.5).lcr(1).round(4))
+    0.8941
+    """
+
+    q: Annotated[float, Range(above=0, at_most=1)]
+
+    @property
+    def _summands(self) -> tuple[Process, Process]:
+        return self._parts(math.log(self.q), 0.5)

@@ -1,0 +1,108 @@
+"""Laws with a lognormal process."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.arrays import Floats
+from analytic.envelopes.base import Envelope
+from analytic.envelopes.clusters import KappaMuEnvelope
+from analytic.envelopes.lognormal import LognormalEnvelope
+from analytic.laws.mixtures import Mixture, ShadowedDominantPart
+from analytic.laws.model import SingleProcessLaw
+from analytic.laws.shadowed import ShadowedLaw
+from analytic.laws.turning_dominant import drift_stretch
+from analytic.numerics.von_mises import von_mises_rule
+from analytic.parameters import LogarithmicScale, NonNegative, Spread, rice_factor
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lognormal(SingleProcessLaw):
+    """R = exp(σG − σ²), with `sigma` in nepers, so that N = (ω/2π) exp(−(ln ρ + σ²)² / 2σ²).
+
+    >>> print(Lognormal(sigma=0.5).lcr(1).round(4))
+    0.624
+    """
+
+    sigma: Spread
+
+    @property
+    def _envelope(self) -> Envelope:
+        return LognormalEnvelope(self.sigma)
+
+    def _log_moment(self, order: int) -> float:
+        return order * (order - 2) * self.sigma**2 / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Suzuki(ShadowedLaw):
+    """Rayleigh multipath X × lognormal shadowing Y, whose spread is `sigma` nepers.
+
+    N(r) = (1/√(2π)) ∫ p_X(r/y) p_Y(y) √(ω²/2 + (σ ω_Y r/y)²) dy.
+
+    >>> print(Suzuki(sigma=0.5, doppler_ratio=0.1).lcr(1).round(4))
+    0.5742
+    """
+
+    sigma: Spread
+
+    @property
+    def _complex_clusters(self) -> float:
+        return 1
+
+    @property
+    def _mixture(self) -> Mixture:
+        return self._product(KappaMuEnvelope(kappa=0, mu=1), LognormalEnvelope(self.sigma))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loo(ShadowedLaw):
+    """R ∝ |A + G₁ + jG₂|: scatter and a lognormal line of sight A of spread `sigma` nepers.
+
+    E[A²] = 2k; give `k` or `k_db`. At the phase φ the slope has the variance ω² + (σ ω_A A cos φ)²,
+    and the mean 2πf A sin φ if the spectrum has a mean f. N is Rice's formula averaged over A and
+    φ. Loo's own formula takes cos φ as 1, and is an upper bound.
+
+    >>> print(Loo(k=4, sigma=0.3, doppler_ratio=0.1).lcr(1).round(4))
+    0.5528
+    """
+
+    k: NonNegative | None = None
+    k_db: LogarithmicScale | None = None
+    sigma: Spread
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        rice_factor(self.k, self.k_db)
+
+    @property
+    def _complex_clusters(self) -> float:
+        return 1
+
+    @property
+    def _mixture(self) -> Mixture:
+        return _LognormalLineOfSight(
+            kappa=rice_factor(self.k, self.k_db),
+            mu=1,
+            turning=self._doppler.mean / self._doppler.spread,
+            shadow=LognormalEnvelope(self.sigma),
+            omega=self._omega,
+            shadow_omega=self._shadow_omega,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LognormalLineOfSight(ShadowedDominantPart):
+    turning: float
+    """The scatter's mean frequency, in units of its spread."""
+
+    def _log_stretch(self, t: Floats, concentration: Floats) -> Floats:
+        amplitude = math.sqrt(2 * self.kappa)
+        gain = amplitude * np.exp(self.shadow.log_slope(t)) * self.shadow_omega / self.omega
+        phase, weight = von_mises_rule(concentration, math.pi / 2)
+        stretch = np.hypot(1, gain * np.cos(phase))
+        if self.turning:
+            stretch *= drift_stretch(self.turning * amplitude * np.exp(t) * np.sin(phase) / stretch)
+        mean_stretch: Floats = np.average(stretch, axis=0, weights=weight)
+        return np.log(mean_stretch)
