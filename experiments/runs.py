@@ -12,7 +12,7 @@ from experiments.result import Result
 from experiments.running.runner import carry_out
 from experiments.running.suite import run_each
 from experiments.storage.counts import header_of
-from experiments.storage.folder import check_format
+from experiments.storage.folder import check_format, fingerprint
 from experiments.storage.record import RECORD, read_record
 
 REGRESSION_SET = "regression"
@@ -92,7 +92,10 @@ def report(folder: str | Path, *, overrides: Overrides = ()) -> Result:
     if record is None or header is None or not isinstance(record.get("config"), dict):
         raise InputError(f"{folder}: is not the folder of a run: it has no readable {RECORD}")
     check_format(path, header)
-    return carry_out(load(record["config"] | {"seed": header.seed}, overrides), path, None)
+    experiment = load(record["config"] | {"seed": header.seed}, overrides)
+    if fingerprint(experiment) != header.experiment or experiment.seed not in (None, header.seed):
+        raise InputError(f"{folder}: other channels, levels or another seed need a new run")
+    return carry_out(experiment, path, None)
 
 
 def load_all(

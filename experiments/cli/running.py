@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +13,7 @@ import typer
 
 from experiments.cli.exits import CHECK_FAILED
 from experiments.errors import InputError
+from experiments.running import ONE_THREAD
 
 if TYPE_CHECKING:
     from experiments.result import Result
@@ -55,6 +59,7 @@ def run(
     Example:
       fadesim run quickstart --set channel.mu=2
     """
+    _start_quickly()
     _run_all([config], overrides or [], out, workers, scheduler, overwrite, to_check=False)
 
 
@@ -77,6 +82,7 @@ def check(
     A formula is expected to agree unless the config's `expect` says otherwise. An inconclusive
     curve is no pass.
     """
+    _start_quickly()
     from rich.console import Console
 
     from experiments import output
@@ -104,9 +110,18 @@ def report(
     Example:
       fadesim report runs/my-run --set tolerance=0.02
     """
+    _start_quickly()
     from experiments import runs
 
     _summarised([runs.report(folder, overrides=overrides or ())], named=False)
+
+
+def _start_quickly() -> None:
+    """Called before the libraries load, whose objects are many and last as long as the process."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
 
 
 def _run_all(

@@ -23,7 +23,7 @@ def judge_curve(
     if "disagrees" in levels.verdicts or "agrees" in levels.verdicts:
         verdict = "disagrees" if "disagrees" in levels.verdicts else "agrees"
         deciding: list[int] = np.flatnonzero(levels.verdicts == verdict).tolist()
-        worst = max(deciding, key=lambda index: _distance(levels.ratios[index]))
+        worst = max(deciding, key=lambda index: _distance(float(levels.ratios[index])))
         ratio, level_db = float(levels.ratios[worst]), levels_db[worst]
     runs = groupby(zip(levels_db, levels.verdicts == "agrees", strict=True), lambda pair: pair[1])
     spans = [[level for level, _ in run] for agrees, run in runs if agrees]
@@ -54,7 +54,7 @@ def judge_formula(case: Case, curves: Sequence[Curve]) -> Judgement:
 
 def checks_of(judgement: Judgement) -> list[Check]:
     case, formula = judgement.case, judgement.formula
-    expected = case.expect.get(formula, "agrees")
+    expected = case.expect.get(formula) or "agrees"
     if not isinstance(expected, Mapping):
         found = judgement.verdict
         return [Check(case=case, formula=formula, statistic=None, expected=expected, found=found)]

@@ -2,10 +2,11 @@
 
 import base64
 from dataclasses import dataclass
+from pathlib import Path
 
 from experiments.output.labels import STATISTIC_NAMES, settings_text
-from experiments.output.pages import Page, plan_pages
-from experiments.output.sweeps import MOST_MAPS, Sweep, find_sweeps
+from experiments.output.pages import Page, plan_pages, possible_page_names
+from experiments.output.sweeps import MOST_MAPS, Sweep, find_sweeps, map_name
 from experiments.output.text import numbers_text
 from experiments.result import Result
 
@@ -30,6 +31,13 @@ def curve_pictures(result: Result) -> list[Picture]:
 def map_pictures(result: Result) -> list[Picture]:
     sweeps = find_sweeps(result.experiment)[:MOST_MAPS]
     return _load(result, {sweep.name: _map_title(sweep) for sweep in sweeps})
+
+
+def remove_figures(folder: Path) -> None:
+    """Only by the names that we give, since users keep files of their own here."""
+    for name in [*possible_page_names(), *map(map_name, range(1, MOST_MAPS + 1))]:
+        for extension in ("png", "pdf"):
+            (folder / f"{name}.{extension}").unlink(missing_ok=True)
 
 
 def _load(result: Result, titles: dict[str, str]) -> list[Picture]:

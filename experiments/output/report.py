@@ -51,6 +51,13 @@ def write_report(result: Result) -> Path:
     return result.report
 
 
+def remove_report(folder: Path) -> None:
+    """Remove what `write_report` writes, and nothing else."""
+    gallery.remove_figures(folder / gallery.FIGURES_FOLDER)
+    for name in ("report.html", "validity.csv"):
+        (folder / name).unlink(missing_ok=True)
+
+
 @contextmanager
 def _garbage_collection_paused() -> Iterator[None]:
     """Loading Matplotlib and drawing make so many objects that scanning them adds a third."""

@@ -6,12 +6,13 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from experiments.output import labels, text, verdicts
+from experiments.storage.files import write_whole
 
 
 def write_page(template: str, path: Path, **content: object) -> None:
     page = _environment().get_template(template).render(content)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text.printable(page), encoding="utf-8", newline="\n")
+    write_whole(path, text.printable(page).encode())
 
 
 @cache

@@ -4,7 +4,9 @@ import logging
 import pkgutil
 import time
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import fadesim
@@ -26,24 +28,28 @@ class ClusterWorkers(Workers):
 
     def __init__(self, address: str) -> None:
         self._address = address
-        self._client = _connect(address)
-        try:
-            self._await_a_worker()
-            self._check_versions()
-        except BaseException:
-            self._client.close()
-            raise
+        with ExitStack() as closing:
+            self._client = _connect(address)
+            closing.enter_context(_closed_quietly(self._client))
+            try:
+                self._await_a_worker()
+                self._check_versions()
+            except OSError as error:
+                raise self._failure(error) from error
+            self._closing = closing.pop_all()
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted_at = 1, -_RECOUNT_SECONDS
 
     def count(self) -> int:
         if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
             try:
-                self._threads = max(sum(self._client.nthreads().values()), 1)
+                threads = sum(self._client.nthreads().values())
             except Exception as error:
                 raise self._failure(error) from error
-            self._counted_at = time.monotonic()
-        return self._threads
+            if self._threads and not threads:
+                _log.warning("%s has no workers left; waiting for one to join", self._address)
+            self._threads, self._counted_at = threads, time.monotonic()
+        return max(self._threads, 1)
 
     def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]:
         try:
@@ -63,7 +69,7 @@ class ClusterWorkers(Workers):
             raise self._failure(error) from error
 
     def close(self) -> None:
-        self._client.close()
+        self._closing.close()
 
     def _failure(self, error: Exception) -> RunError:
         cause = f"{type(error).__name__}: {error}".rstrip(": ")
@@ -91,6 +97,23 @@ class ClusterWorkers(Workers):
                     f"the worker at {worker} has {has}, and this run has {fadesim.__version__}. "
                     "Install the same version on the scheduler and on every worker."
                 )
+
+
+@contextmanager
+def _closed_quietly(client: Any) -> Iterator[None]:
+    """A client that has lost its scheduler logs tracebacks, even after it is closed."""
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    levels = [log.level for log in logs]
+    for log in logs:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        was_connected = client.status == "running"
+        client.close()
+        if was_connected:
+            for log, level in zip(logs, levels, strict=True):
+                log.setLevel(level)
 
 
 def _connect(address: str) -> Any:

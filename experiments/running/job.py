@@ -1,11 +1,12 @@
 """One case on its way to its stop rule."""
 
+import dataclasses
 from collections import deque
 
 from experiments.catalogue import MODELS
 from experiments.experiment import Case, Experiment
 from experiments.result import CaseRun
-from experiments.storage.counts import Counted
+from experiments.storage.counts import Counted, CountsLog
 from fadesim import Simulation
 from fadesim.montecarlo.plan import Batch, Plan
 from fadesim.montecarlo.simulation import summarise
@@ -33,11 +34,12 @@ class Job:
         """The periods that the case is expected to take in all."""
         self._rule = Rule(stop.precision, stop.max_periods, stop.max_seconds)
         self._batches = self.plan.batches(stop.max_periods)
+        self._upcoming = next(self._batches, None)
         self._awaited: deque[Batch] = deque()
         self._early: dict[Batch, Counted] = {}
         self._handed_out = 0
         self._tally: Tally | None = None
-        self._reason: Reason | None = None
+        self._ending: tuple[Simulation, CaseRun] | None = None
 
     @property
     def periods(self) -> int:
@@ -45,36 +47,53 @@ class Job:
 
     @property
     def is_done(self) -> bool:
-        return self._reason is not None
+        return self._ending is not None
+
+    def catch_up(self, counts: CountsLog) -> None:
+        """Take the saved batches, up to the first that is missing."""
+        while not self.is_done and (batch := self._upcoming):
+            if (counted := counts.get(self.plan, batch)) is None:
+                return
+            self.next_batch()
+            self.receive(batch, counted)
 
     def next_batch(self) -> Batch | None:
         """The next batch that is likely to be needed, if there is one."""
         foreseeable = max(_FORESIGHT * self.periods, _FIRST_FORECAST)
         if self.is_done or (self._awaited and self._handed_out >= min(self.forecast, foreseeable)):
             return None
-        if batch := next(self._batches, None):
+        if batch := self._upcoming:
+            self._upcoming = next(self._batches, None)
             self._awaited.append(batch)
             self._handed_out += batch.periods
         return batch
 
     def receive(self, batch: Batch, counted: Counted) -> None:
-        self._early[batch] = counted
+        if not self.is_done:
+            self._early[batch] = counted
         while not self.is_done and self._awaited and self._awaited[0] in self._early:
             following = self._early.pop(self._awaited.popleft())
             self._tally = self._tally + following.tally if self._tally else following.tally
             self.seconds += following.seconds
-            self._reason, self.forecast = self._rule.outlook(self._tally, self.seconds)
+            reason, self.forecast = self._rule.outlook(self._tally, self.seconds)
+            if reason:
+                self._end(self._tally, reason)
 
-    def finish(self) -> tuple[Simulation, CaseRun]:
-        assert self._tally
-        assert self._reason
-        found = summarise(self.plan, self._tally, self._reason)
-        return found, CaseRun(
+    def ending(self) -> tuple[Simulation, CaseRun]:
+        assert self._ending
+        return self._ending
+
+    def _end(self, tally: Tally, reason: Reason) -> None:
+        found = summarise(self.plan, tally, reason)
+        run = CaseRun(
             case=self.case,
             construction="constructed" if self.plan.demands.constructed else "physical",
             periods=found.periods,
-            blocks=self._tally.blocks,
+            blocks=tally.blocks,
             stopped_by=found.stopped_by,
             resolution_bias=float(abs(found.resolution_bias[found.lcr.reliable]).max(initial=0)),
             seconds=self.seconds,
         )
+        self._ending = found, run
+        # A plan caches tables, which over a thousand cases would fill the memory.
+        self.plan, self._batches, self._early = dataclasses.replace(self.plan), iter(()), {}

@@ -12,17 +12,18 @@ from experiments.output.text import one_line
 from experiments.running.job import Job
 
 _SECONDS_BETWEEN_DRAWS = 0.2
-_SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_BEFORE_A_LINE = 2.0
+_MOST_SECONDS_BETWEEN_LINES = 60.0
 _SECONDS_FOR_A_PACE = 0.3
 
 
 @contextmanager
 def shown(name: str, jobs: Sequence[Job], console: Console | None) -> Iterator[Callable[[], None]]:
     """Gives a function to call after each step: it draws a bar, or prints a line for a log."""
-    if console is None or not jobs:
+    if console is None or all(job.is_done for job in jobs):
         yield lambda: None
         return
-    is_live = console.is_terminal or console.is_jupyter
+    is_live = console.is_interactive and not console.is_jupyter
     columns = TextColumn("{task.description}", markup=False), BarColumn(20), TaskProgressColumn()
     status = TextColumn("{task.fields[status]}", markup=False)
     bar = Progress(*columns, status, console=console, transient=True, disable=not is_live)
@@ -30,10 +31,12 @@ def shown(name: str, jobs: Sequence[Job], console: Console | None) -> Iterator[C
         one_line(name)[:24], total=1, status="loading kernels (slow the first time)"
     )
     clock = _Clock(jobs)
-    due = time.monotonic() + (0 if is_live else 1)
+    pause = _SECONDS_BETWEEN_DRAWS if is_live else _SECONDS_BEFORE_A_LINE
+    due = time.monotonic() + (0 if is_live else pause)
 
     def update() -> None:
-        nonlocal due
+        nonlocal due, pause
+        clock.start()
         if time.monotonic() < due:
             return
         share, words = clock.reading()
@@ -41,7 +44,8 @@ def shown(name: str, jobs: Sequence[Job], console: Console | None) -> Iterator[C
             bar.update(task, completed=share, status=words)
         else:
             console.out(f"{one_line(name)}: {share:.0%}, {words}", highlight=False)
-        due = time.monotonic() + (_SECONDS_BETWEEN_DRAWS if is_live else _SECONDS_BETWEEN_LINES)
+            pause = min(2 * pause, _MOST_SECONDS_BETWEEN_LINES)
+        due = time.monotonic() + pause
 
     if is_live:
         with bar:
@@ -55,6 +59,10 @@ class _Clock:
         self._jobs = jobs
         self._first: tuple[float, int] | None = None
 
+    def start(self) -> None:
+        """The pace is taken from the first step on, since that one loads the kernels."""
+        self._first = self._first or (time.monotonic(), sum(job.periods for job in self._jobs))
+
     def reading(self) -> tuple[float, str]:
         """The share done, and words on the case under way and the time left."""
         begun = [job.forecast for job in self._jobs if job.periods]
@@ -63,8 +71,7 @@ class _Clock:
         total = max(sum(begun) + unbegun, done, 1)
         current = min(sum(job.is_done for job in self._jobs) + 1, len(self._jobs))
         words = f"case {current} of {len(self._jobs)}"
-        # The first reading follows the loading of kernels and of saved counts.
-        started, at_start = self._first = self._first or (time.monotonic(), done)
+        started, at_start = self._first or (time.monotonic(), done)
         elapsed = time.monotonic() - started
         if elapsed > _SECONDS_FOR_A_PACE and done > at_start:
             left = min((total - done) * elapsed / (done - at_start), 1e9)

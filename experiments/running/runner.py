@@ -1,17 +1,20 @@
 """One experiment, from its folder to its report."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 
+import fadesim
 from experiments import output
 from experiments.errors import InputError, RunError
 from experiments.experiment import Experiment
 from experiments.judging.curves import checks_of
 from experiments.judging.predictions import Prediction, predict
 from experiments.judging.table import judge
+from experiments.output.report import remove_report
 from experiments.result import Result
 from experiments.running import progress, schedule
 from experiments.running.job import Job
@@ -19,6 +22,8 @@ from experiments.running.workers import Workers
 from experiments.storage.files import write_whole
 from experiments.storage.folder import RESULTS, claimed, fingerprint
 from experiments.storage.record import versions, write_record
+
+_log = logging.getLogger(__name__)
 
 
 def carry_out(
@@ -33,30 +38,44 @@ def carry_out(
     predictions = {case.number: predict(experiment, case) for case in experiment.cases}
     with _failures_explained(folder), claimed(folder, experiment, overwrite=overwrite) as held:
         counts, seed = held
+        if overwrite:
+            remove_report(folder)
         jobs = [Job(experiment, case, seed) for case in experiment.cases if case.simulate]
+        for job in jobs:
+            job.catch_up(counts)
+        if others := ", ".join(sorted(counts.releases - {fadesim.__version__})):
+            _log.warning("%s has counts from fadesim %s; a new run may differ", folder, others)
         if workers is not None:
             write_record(folder, experiment, fingerprint(experiment), seed)
             with progress.shown(experiment.name, jobs, console) as update:
                 schedule.complete(jobs, counts, workers, update)
-        elif missing := next(schedule.missing_batches(jobs, counts), None):
+        elif unfinished := next((job for job in jobs if not job.is_done), None):
             raise InputError(
-                f"{folder}: case {missing[0].case.number} is unfinished. "
-                "The command that began the run will resume it."
+                f"{folder}: case {unfinished.case.number} is unfinished at "
+                f"{unfinished.periods:,} periods. "
+                "`fadesim run` with this folder as --out simulates the rest."
             )
-        return _conclude(experiment, folder, seed, predictions, jobs)
+        result = _judged(experiment, folder, seed, predictions, jobs)
+        table = result.table.to_csv(index=False, lineterminator="\n")
+        write_whole(folder / RESULTS, table.encode())
+        output.write_report(result)
+        write_record(
+            folder, experiment, fingerprint(experiment), seed, result.runs, counts.releases
+        )
+        return result
 
 
-def _conclude(
+def _judged(
     experiment: Experiment,
     folder: Path,
     seed: int,
     predictions: Mapping[int, Sequence[Prediction]],
     jobs: Sequence[Job],
 ) -> Result:
-    finished = [job.finish() for job in jobs]
+    finished = [job.ending() for job in jobs]
     simulations = {run.case.number: found for found, run in finished}
     table, judgements = judge(experiment, predictions, simulations)
-    result = Result(
+    return Result(
         experiment=experiment,
         folder=folder,
         seed=seed,
@@ -68,10 +87,6 @@ def _conclude(
         runs=tuple(run for _, run in finished),
         versions=versions(),
     )
-    write_whole(folder / RESULTS, table.to_csv(index=False, lineterminator="\n").encode())
-    write_record(folder, experiment, fingerprint(experiment), seed, result.runs)
-    output.write_report(result)
-    return result
 
 
 @contextmanager
@@ -82,8 +97,8 @@ def _failures_explained(folder: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        cause = f"cannot write {error.filename or folder}: {error.strerror or error}"
-        raise RunError(f"{cause}. {comfort}") from error
+        path = error.filename2 or error.filename or folder
+        raise RunError(f"cannot write {path}: {error.strerror or error}. {comfort}") from error
     except RunError as error:
         raise RunError(f"{error}. {comfort}") from error
     except KeyboardInterrupt as interrupt:

@@ -17,24 +17,25 @@ def complete(
 ) -> None:
     """Finish `jobs`, earliest first, with the batches in `counts` and with new ones."""
     under_way: dict[Future[Outcome], tuple[Job, Batch]] = {}
-    while unfinished := [job for job in jobs if not job.is_done]:
-        wanted = missing_batches(unfinished, counts)
+    while jobs := [job for job in jobs if not job.is_done]:
+        wanted = _missing_batches(jobs, counts)
         while len(under_way) < workers.slots() and (piece := next(wanted, None)):
             under_way[workers.submit(piece[0].plan, piece[1])] = piece
+        at_once = min(workers.count(), len(under_way))
         for future in wait(under_way, _WAKE_SECONDS, FIRST_COMPLETED).done:
             job, batch = under_way.pop(future)
             tally, seconds = workers.outcome(future)
-            counted = Counted(tally, seconds / workers.count())
-            counts.add(job.case.number, batch, counted)
+            counted = Counted(tally, round(seconds / at_once, 6))
+            counts.add(job.plan, batch, counted)
             job.receive(batch, counted)
         on_progress()
 
 
-def missing_batches(jobs: Sequence[Job], counts: CountsLog) -> Iterator[tuple[Job, Batch]]:
+def _missing_batches(jobs: Sequence[Job], counts: CountsLog) -> Iterator[tuple[Job, Batch]]:
     """The batches that the jobs want. Those in `counts` are given to them on the way."""
     for job in jobs:
         while batch := job.next_batch():
-            if counted := counts.get(job.case.number, batch):
+            if counted := counts.get(job.plan, batch):
                 job.receive(batch, counted)
             else:
                 yield job, batch

@@ -4,6 +4,10 @@ import os
 import signal
 import threading
 import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from numba.core.event import install_timer
 
 import fadesim
 from experiments.errors import RunError
@@ -11,24 +15,29 @@ from fadesim.montecarlo.plan import Batch, Plan
 from fadesim.montecarlo.tally import Tally
 
 Outcome = tuple[Tally, float]
-"""A batch's tally, and the seconds that it took."""
+"""A batch's tally, and the seconds that it took, less any compiling and loading of kernels."""
 
 
 def run_batch(plan: Plan, batch: Batch, version: str) -> Outcome:
     if version != fadesim.__version__:
         raise RunError(f"a worker has fadesim {fadesim.__version__}, and this run has {version}")
+    compiling: list[float] = []
     started = time.perf_counter()
-    return plan.run(batch), time.perf_counter() - started
+    with install_timer("numba:compiler_lock", compiling.append):
+        tally = plan.run(batch)
+    return tally, max(time.perf_counter() - started - sum(compiling), 0.0)
 
 
-def serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent process, and end when it does, however it ends."""
+def serve(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent process, and end when it does, however it ends.
+
+    Only the parent holds the other end of `lifeline`, so the system closes it when that dies.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,27 +1,30 @@
 """Where batches run on this machine."""
 
-import os
-import signal
+import logging
+import multiprocessing
+import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from numbers import Integral
 from typing import Any
 
 import loky
 
 import fadesim
 from experiments.errors import InputError, RunError
-from experiments.running import task
+from experiments.running import ONE_THREAD, interrupts, task
 from experiments.running.task import Outcome
 from fadesim.montecarlo.plan import Batch, Plan
 
-QUEUED_PER_WORKER = 2
+_QUEUED_PER_WORKER = 2
 _SECONDS_ALONE = 0.5
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+# A process on Windows cannot wait on more than about 60 others.
+_MOST_WORKERS = 60 if sys.platform == "win32" else 1024
+
+_log = logging.getLogger(__name__)
 
 
 class Workers(ABC):
@@ -33,14 +36,14 @@ class Workers(ABC):
     def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]: ...
 
     @abstractmethod
+    def outcome(self, future: Future[Outcome]) -> Outcome: ...
+
+    @abstractmethod
     def close(self) -> None: ...
 
     def slots(self) -> int:
         """How many batches to have under way, so that no worker waits."""
-        return QUEUED_PER_WORKER * self.count()
-
-    def outcome(self, future: Future[Outcome]) -> Outcome:
-        return future.result()
+        return _QUEUED_PER_WORKER * self.count()
 
 
 class LocalWorkers(Workers):
@@ -50,12 +53,11 @@ class LocalWorkers(Workers):
     """
 
     def __init__(self, wanted: int | None) -> None:
-        if wanted is not None and not 1 <= wanted <= 1024:
-            raise InputError(f"workers: must be a whole number from 1 to 1024, got {wanted}")
-        self._wanted = int(wanted or loky.cpu_count())
-        self._seconds_alone: float | None = None
+        self._wanted = _checked(wanted)
+        self._seconds_alone = 0.0
         self._pool: Any = None
         self._ready: Future[None] = Future()
+        self._closing = ExitStack()
 
     def count(self) -> int:
         return self._wanted if self._ready.done() else 1
@@ -65,19 +67,17 @@ class LocalWorkers(Workers):
 
     def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]:
         if self._ready.done():
-            with _deaths_explained():
-                future: Future[Outcome] = self._pool.submit(
+            with interrupts.postponed(), _deaths_explained():
+                sent: Future[Outcome] = self._pool.submit(
                     task.run_batch, plan, batch, fadesim.__version__
                 )
-            return future
-        if self._pool is None and self._wanted > 1 and (self._seconds_alone or 0) > _SECONDS_ALONE:
+            return sent
+        if self._pool is None and self._wanted > 1 and self._seconds_alone >= _SECONDS_ALONE:
             self._start_pool()
-        started = time.perf_counter()
-        future = Future()
-        future.set_result(task.run_batch(plan, batch, fadesim.__version__))
-        # The first batch loads the kernels, which says nothing about the length of the run.
-        spent = time.perf_counter() - started
-        self._seconds_alone = 0.0 if self._seconds_alone is None else self._seconds_alone + spent
+        tally, seconds = task.run_batch(plan, batch, fadesim.__version__)
+        self._seconds_alone += seconds
+        future: Future[Outcome] = Future()
+        future.set_result((tally, seconds))
         return future
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
@@ -85,15 +85,32 @@ class LocalWorkers(Workers):
             return future.result()
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
+        with interrupts.postponed():
+            self._closing.close()
 
     def _start_pool(self) -> None:
-        self._pool = loky.ProcessPoolExecutor(
-            self._wanted, initializer=task.serve, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        with _interrupts_held():
-            self._ready = self._pool.submit(time.sleep, 0)
+        try:
+            with interrupts.postponed(), interrupts.hidden_from_new_processes():
+                lifeline, _ = map(self._closing.enter_context, multiprocessing.Pipe(duplex=False))
+                self._pool = loky.ProcessPoolExecutor(
+                    self._wanted, initializer=task.serve, initargs=(lifeline,), env=ONE_THREAD
+                )
+                self._closing.callback(self._pool.shutdown, kill_workers=True)
+                self._ready = self._pool.submit(time.sleep, 0)
+        except (OSError, NotImplementedError) as error:
+            _log.warning("Using one core, since worker processes cannot start here: %s", error)
+            self._wanted = 1
+            self.close()
+
+
+def _checked(wanted: object) -> int:
+    if wanted is None:
+        wanted = min(loky.cpu_count(), _MOST_WORKERS)
+    if not isinstance(wanted, Integral) or not 1 <= int(wanted) <= _MOST_WORKERS:
+        rule = f"must be a whole number from 1 to {_MOST_WORKERS}"
+        raise InputError(f"workers: {rule}, got {wanted!r}")
+    # A worker of the caller's own multiprocessing.Pool may not start processes.
+    return 1 if multiprocessing.current_process().daemon else int(wanted)
 
 
 @contextmanager
@@ -102,16 +119,3 @@ def _deaths_explained() -> Iterator[None]:
         yield
     except BrokenExecutor as error:
         raise RunError("a worker process was killed, perhaps for want of memory") from error
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Processes started meanwhile inherit the mask, and so survive a Ctrl-C while they load."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)

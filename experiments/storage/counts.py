@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+import fadesim
 from experiments.storage.files import write_whole
-from fadesim.montecarlo.plan import Batch
+from fadesim.montecarlo.plan import Batch, Plan
 from fadesim.montecarlo.tally import Tally
 
 _ARRAYS = ("sums", "products", "recounts")
@@ -45,41 +46,52 @@ def header_of(record: object) -> Header | None:
     names = [field.name for field in dataclasses.fields(Header)]
     if isinstance(record, dict) and all(name in record for name in names):
         header = Header(*(record[name] for name in names))
-        if isinstance(header.format_version, int) and isinstance(header.seed, int):
+        if [type(value) for value in dataclasses.astuple(header)] == [int, str, int]:
             return header
     return None
 
 
 class CountsLog:
-    """Only the place of each line is held in memory."""
+    """Only the place of each line is held in memory.
+
+    A batch is found by its grid too, since time below a level is counted in points of that grid.
+    """
 
     def __init__(self, path: Path, header: Header) -> None:
         self._path = path
-        self._places: dict[tuple[int, Batch], int] = {}
-        if read_header(path) != header:
-            write_whole(path, _line(dataclasses.asdict(header)))
+        self.releases: set[str] = set()
+        """The versions of fadesim that made the batches read or written so far."""
+        self._places: dict[tuple[int, int, Batch], int] = {}
+        if read_header(path) is None:
+            survivors = path.read_bytes() if path.exists() else b""
+            write_whole(path, _line(dataclasses.asdict(header)) + survivors)
         with path.open("rb") as file:
             place = len(line := file.readline())
             self._is_torn = not line.endswith(b"\n")
             for line in file:
-                if record := _parse(line):
-                    self._places[record["case"], Batch(**record["batch"])] = place
+                if "batch" in (record := _parse(line)):
+                    batch = Batch(**record["batch"])
+                    self._places[record["case"], record["points_per_period"], batch] = place
                 place += len(line)
                 self._is_torn = not line.endswith(b"\n")
 
-    def get(self, case: int, batch: Batch) -> Counted | None:
-        if (case, batch) not in self._places:
+    def get(self, plan: Plan, batch: Batch) -> Counted | None:
+        place = self._places.get((plan.case, plan.points_per_period, batch))
+        if place is None:
             return None
         with self._path.open("rb") as file:
-            file.seek(self._places[case, batch])
+            file.seek(place)
             record = _parse(file.readline())
+        self.releases.add(record["fadesim"])
         arrays = (np.array(record[name], dtype=object) for name in _ARRAYS)
         return Counted(Tally(record["blocks"], *arrays), record["seconds"])
 
-    def add(self, case: int, batch: Batch, counted: Counted) -> None:
+    def add(self, plan: Plan, batch: Batch, counted: Counted) -> None:
         record = {
-            "case": case,
+            "case": plan.case,
             "batch": dataclasses.asdict(batch),
+            "points_per_period": plan.points_per_period,
+            "fadesim": fadesim.__version__,
             "seconds": counted.seconds,
             "blocks": counted.tally.blocks,
             **{name: getattr(counted.tally, name).tolist() for name in _ARRAYS},
@@ -87,6 +99,7 @@ class CountsLog:
         with self._path.open("ab") as file:
             file.write(b"\n" * self._is_torn + _line(record))
         self._is_torn = False
+        self.releases.add(fadesim.__version__)
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -1,5 +1,6 @@
 """Writing a file so that it is either whole or as it was."""
 
+import os
 from pathlib import Path
 
 PARTIAL_SUFFIX = ".fadesim-partial"
@@ -8,7 +9,10 @@ PARTIAL_SUFFIX = ".fadesim-partial"
 def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -10,8 +10,10 @@ from pathlib import Path
 
 import filelock
 
+from experiments.catalogue import MODELS
+from experiments.config.channels import parameters_of
 from experiments.errors import InputError
-from experiments.experiment import Experiment
+from experiments.experiment import Case, Experiment, Value
 from experiments.storage import FORMAT_VERSION
 from experiments.storage.counts import CountsLog, Header, header_of, read_header
 from experiments.storage.files import PARTIAL_SUFFIX
@@ -29,7 +31,7 @@ _log = logging.getLogger(__name__)
 def fingerprint(experiment: Experiment) -> str:
     """A hash of the channels and levels. The budget and the formulas may change under it."""
     cases = [
-        [case.model, case.parameters, case.doppler_hz, case.rms_db and round(case.rms_db, 9)]
+        [case.model, _chosen(case), case.doppler_hz, case.rms_db and round(case.rms_db, 9)]
         for case in experiment.cases
     ]
     return _digest([cases, experiment.levels_db, experiment.level_axis])
@@ -45,12 +47,14 @@ def claimed(
     folder: Path, experiment: Experiment, *, overwrite: bool = False
 ) -> Iterator[tuple[CountsLog, int]]:
     """Hold `folder` for one run. Gives the counts that it already has, and the seed."""
+    if folder.is_file():
+        raise InputError(f"{folder}: is a file, and a run needs a folder. Give another --out.")
     if not overwrite:
         _earlier_run(folder, experiment)
     with _locked(folder):
         earlier = None if overwrite else _earlier_run(folder, experiment)
         if earlier is None:
-            for name in (RECORD, RESULTS, COUNTS, "report.html"):
+            for name in (RECORD, RESULTS, COUNTS):
                 (folder / name).unlink(missing_ok=True)
         elif experiment.seed is None:
             _log.warning("Using seed %d, that of the run in %s", earlier.seed, folder)
@@ -103,6 +107,12 @@ def _earlier_run(folder: Path, experiment: Experiment) -> Header | None:
     if experiment.seed not in (None, header.seed):
         raise InputError(f"{folder}: holds a run with another seed, {header.seed}. {advice}")
     return header
+
+
+def _chosen(case: Case) -> dict[str, Value]:
+    """Defaults are left out, so that a model can gain a parameter and still open its old runs."""
+    defaults = parameters_of(MODELS[case.model].process)
+    return {key: value for key, value in case.parameters.items() if value != defaults[key]}
 
 
 def _digest(data: object) -> str:

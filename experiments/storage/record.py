@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import platform
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ def write_record(
     fingerprint: str,
     seed: int,
     runs: Sequence[CaseRun] | None = None,
+    counted_by: Collection[str] = (),
 ) -> None:
     """With no `runs`, the record of a run that has only begun."""
     record = {
@@ -40,6 +41,7 @@ def write_record(
         "finished": runs is not None,
         "config": experiment.config,
         "versions": versions(),
+        "counted_by": sorted(counted_by),
         "periods": sum(run.periods for run in runs or ()),
         "seconds": sum(run.seconds for run in runs or ()),
         "cases": [_case_record(run) for run in runs or ()],
