@@ -13,7 +13,7 @@ from experiments.output.text import spans_text
 from experiments.recordings import Envelope
 from experiments.recordings.tables import Doubles, Mask
 
-# Rayleigh fading loses about 2% of its crossings where a fade has this many samples.
+# Rayleigh fading loses about 1% of its crossings where a fade has this many samples.
 _LEAST_SAMPLES_PER_FADE = 4
 _MOST_SPANS = 6
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.output.text import counted, percent_text
+from experiments.output.text import counted
 from experiments.recordings.account import Account, Unreadable
 from experiments.recordings.tables import Chunk, Doubles
 
@@ -17,6 +17,7 @@ _GAP_IN_REGULAR_STEPS = 1.5
 _GAP_IN_IRREGULAR_STEPS = 5
 # A clock that falls back by more steps than this was reset; by fewer, it will catch up.
 _RESET_IN_STEPS = 100
+_MANY_GAPS = 0.01
 _ROUNDING = 1 + 1e-4
 
 
@@ -120,8 +121,8 @@ class Timing:
         joined = steps[~chunk.after_gap]
         self.samples += steps.size
         self.gaps += steps.size - joined.size
-        self.span = max(self.span, float(chunk.times.max()))
         self._joined_time += float(joined.sum())
+        self.span = max(self.span, float(chunk.times.max()), self._joined_time)
         long_step = _GAP_IN_REGULAR_STEPS * self._clock.usual_step
         self._bridged += int(np.count_nonzero(joined > long_step))
 
@@ -150,7 +151,7 @@ class Timing:
         if self.gaps:
             lost = "" if clock.joins_lost_rows else "lost samples or "
             share = self.gaps / (self.samples - 1)
-            (account.warn if share > 0.01 else account.note)(
-                f"Nothing was counted across {counted(self.gaps, 'gap')} ({percent_text(share)} of "
-                f"the steps): {lost}steps over {clock.max_gap:.4g} s. --max-gap joins them"
+            (account.warn if share > _MANY_GAPS else account.note)(
+                f"Nothing was counted across {counted(self.gaps, 'gap')} ({lost}steps over "
+                f"{clock.max_gap:.4g} s). --max-gap joins gaps"
             )

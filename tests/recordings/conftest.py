@@ -62,7 +62,7 @@ def small_chunks(monkeypatch):
     """Chunks of 7 samples, so that a short trace has seams everywhere."""
     monkeypatch.setattr("experiments.recordings.formats.arrays.CHUNK_SAMPLES", 7)
     monkeypatch.setattr("experiments.recordings.spool.CHUNK_SAMPLES", 7)
-    monkeypatch.setattr("experiments.recordings.grids.table._CELLS_AT_ONCE", 9)
+    monkeypatch.setattr("experiments.recordings.grids.table._BATCH_ROWS", 5)
 
 
 @pytest.fixture(scope="session")

@@ -133,7 +133,7 @@ def test_memory_does_not_grow_with_the_length(suffix, tmp_path, monkeypatch):
     for home in ("formats.arrays", "spool"):
         monkeypatch.setattr(f"experiments.recordings.{home}.CHUNK_SAMPLES", 2**11)
     monkeypatch.setattr("experiments.recordings.formats.text._BLOCK", 2**12)
-    monkeypatch.setattr("experiments.recordings.grids.table._CELLS_AT_ONCE", 2**11)
+    monkeypatch.setattr("experiments.recordings.grids.table._BATCH_ROWS", 2**11)
     peaks = []
     for samples in (10_000, 10_000, 100_000):
         path = tmp_path / f"{samples}.{suffix}"

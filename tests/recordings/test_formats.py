@@ -70,7 +70,7 @@ def mat_v73(folder):
         ]:
             file.create_dataset(name, data=data).attrs["MATLAB_class"] = np.bytes_(kind)
     with (folder / "a.mat").open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
     return folder / "a.mat", {"column": 2}
 
 
@@ -162,6 +162,14 @@ def test_text_or_nothing_under_another_name_is_refused(suffix, save, refusal):
         save("rssi\n" + "-60\n-61\n" * 50 + "-9\n", f"a.{suffix}"), sample_rate=1
     )
     assert refusal(save("", f"a.{suffix}")) == "is empty"
+
+
+@pytest.mark.parametrize(("offset", "byte"), [(176, 99), (176, 14), (145, 8)])
+def test_a_mat_file_that_would_crash_scipy_is_refused(offset, byte, tmp_path, save, refusal):
+    scipy.io.savemat(tmp_path / "a.mat", {"amp": ENVELOPE, "t": TIMES})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    content[offset] = byte
+    assert "is damaged" in refusal(save(bytes(content), "a.mat"))
 
 
 def test_content_overrules_a_wrong_name(tmp_path, read):

@@ -58,6 +58,7 @@ UNTIMED = {
     "one long row": ",".join(map(str, DB)),
     "one long row with spaces": "# dBm\n" + " ".join(map(str, DB)) + "\n",
     "one long row with decimal commas": ";".join(map(str, DB)).replace(".", ","),
+    "a printed list": str(DB),
     "numbered rows": rows("{n},{x}\n"),
     "a pandas series": ",0\n" + rows("{n},{x}\n"),
 }
@@ -231,6 +232,11 @@ def test_interleaved_links_must_be_chosen_between(save, read, refusal):
 def test_alternating_labels_under_any_name_are_warned_of(save, read):
     text = "t,room,rssi\n" + rows("{t},hall,{x}\n{t},lab,-90\n")
     assert "--where 'room=hall'" in read(save(text)).warnings
+
+
+def test_fewer_names_than_cells_are_warned_of(save, read):
+    found = read(save("t,rssi\n" + rows("{n},{x}\n").replace(".", ",")), column=2, time_column=1)
+    assert "do not fit rows of 3 cells" in found.warnings
 
 
 def test_an_unknown_column_gets_a_suggestion(save, refusal):

@@ -38,7 +38,7 @@ class Kind(Enum):
 
 def tidy(cell: str) -> str:
     """A cell without its case, fancy signs and spaces, or a spreadsheet's marks for text."""
-    return " ".join(fold(unicodedata.normalize("NFKC", cell)).split()).lstrip("'=").strip("\"'")
+    return " ".join(fold(unicodedata.normalize("NFKC", cell)).split()).lstrip("'=").strip("\"'[]")
 
 
 def is_blank(cell: str) -> bool:

@@ -22,7 +22,7 @@ _READERS: dict[str, Callable[[Source], Table]] = {
 _SIGNATURES = {
     b"\x93NUMPY": "npy",
     b"MATLAB 5.0": "MATLAB",
-    b"MATLAB 7.3": "MATLAB",
+    b"MATLAB 7.": "MATLAB",
     b"\x89HDF\r\n\x1a\n": "HDF5",
     b"PK\x03\x04": "xlsx",
 }

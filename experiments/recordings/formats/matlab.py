@@ -1,26 +1,28 @@
 """MATLAB's MAT files. Before v7.3 a variable can only be loaded whole."""
 
-import struct
 from collections.abc import Iterator
 from functools import cache
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.io import loadmat, whosmat
+from scipy.io.matlab import matfile_version
 
-from experiments.recordings.account import Unreadable
 from experiments.recordings.formats import hdf5
 from experiments.recordings.formats.arrays import Variable, table_of
+from experiments.recordings.formats.matlab_tags import check_tags
 from experiments.recordings.formats.source import Source, damage_reported
 from experiments.recordings.tables import Table
 
-_HEADER_BYTES = 128
+_VERSION_5, _VERSION_7_3 = 1, 2
 _FORMAT = "a MAT file"
 
 
 def read(source: Source) -> Table:
-    if source.start.startswith(b"MATLAB 7.3"):
+    with damage_reported(_FORMAT), source.path.open("rb") as file:
+        version, _ = matfile_version(file)
+    if version == _VERSION_7_3:
         return hdf5.read(source, "MATLAB v7.3")
 
     @cache
@@ -32,9 +34,9 @@ def read(source: Source) -> Table:
         return Variable(name, shape, lambda index: load(name)[index])
 
     with damage_reported(_FORMAT), source.path.open("rb") as file:
+        if version == _VERSION_5:
+            check_tags(file, source.path.stat().st_size)
         contents = whosmat(file)
-        if source.start.startswith(b"MATLAB"):
-            _check_length(file, source)
     variables = []
     for name, shape, kind in contents:
         if kind in hdf5.MATLAB_NUMBERS:
@@ -43,17 +45,6 @@ def read(source: Source) -> Table:
             variables.extend(_members(name, load(name)))
     source.account.note("Format: MATLAB v7 or earlier")
     return table_of(variables, source.reading, source.account)
-
-
-def _check_length(file: IO[bytes], source: Source) -> None:
-    """SciPy stops at the end of a short file, and the variables beyond it go unnoticed."""
-    tag = "<2I" if source.start[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">2I"
-    end, size = _HEADER_BYTES, source.path.stat().st_size
-    while end < size:
-        file.seek(end)
-        end += 8 + struct.unpack(tag, file.read(8))[1]
-    if end > size:
-        raise Unreadable(f"is truncated: it has {size:,} bytes, and needs at least {end:,}")
 
 
 def _members(name: str, value: Any) -> Iterator[Variable]:

@@ -18,6 +18,8 @@ SUFFIXES = {
     **dict.fromkeys((".c128", ".cf64", ".complex128"), "complex128"),
 }
 _TEXT = re.compile(rb"[\t\n\r -~]{16,}")
+_PROBES = 16
+_PROBE_SAMPLES = 256
 # No signal's samples spread so far; bytes of another type spread over the whole range.
 _MOST_DECADES = 30
 
@@ -36,9 +38,13 @@ def read(source: Source) -> Table:
         )
 
     def take(index: Index) -> NDArray[Any]:
-        return np.array(np.memmap(source.path, dtype, mode="r")[index])
+        (rows,) = index
+        assert isinstance(rows, slice)
+        offset = rows.start * dtype.itemsize
+        return np.fromfile(source.path, dtype, rows.stop - rows.start, offset=offset)
 
-    if _is_garbled(take((slice(None, None, count // 64 + 1),)), take((slice(4096),))):
+    starts = range(0, count, max(count // _PROBES, _PROBE_SAMPLES))
+    if _is_garbled(np.concatenate([take((slice(s, s + _PROBE_SAMPLES),)) for s in starts])):
         raise Unreadable(
             f"does not hold little-endian {name} samples: read so, their sizes make no sense. "
             "Check the byte order, or give --dtype"
@@ -47,9 +53,8 @@ def read(source: Source) -> Table:
     return ArrayTable([Variable("", (count,), take)], source.account)
 
 
-def _is_garbled(*samples: NDArray[Any]) -> bool:
-    joined = np.concatenate(samples)
-    parts = joined.view(joined.real.dtype)
+def _is_garbled(samples: NDArray[Any]) -> bool:
+    parts = samples.view(samples.real.dtype)
     sizes = np.abs(parts[np.isfinite(parts)])
     sizes = sizes[sizes > 0]
     if not sizes.size:

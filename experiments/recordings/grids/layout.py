@@ -122,7 +122,7 @@ def _header_above(preamble: Sequence[Row], kinds: list[Kind]) -> tuple[Row | Non
         pairs = zip(titles, units, strict=False)
         return header, [f"{name} ({unit})" if unit else name for name, unit in pairs]
     # A remark may happen to have as many words as there are columns.
-    return max(named, key=lambda found: (_is_telling(found[1]), _is_all_words(found[0])))
+    return max(named, key=lambda found: (is_telling(found[1]), _is_all_words(found[0])))
 
 
 def _as_names(row: Row, kinds: list[Kind]) -> Row | None:
@@ -153,14 +153,15 @@ def _splittings(row: Row, columns: int) -> Iterator[Row]:
     if columns > 1:
         line = " ".join(cells)
         splits = (re.split(r"\s*[,;\t]\s*", line), _SPACED_NAME.findall(line))
-        yield from filter(_is_telling, splits)
+        yield from filter(is_telling, splits)
 
 
 def _stripped(row: Row) -> Row:
     return [cell.strip().strip("'\"") for cell in row]
 
 
-def _is_telling(titles: Row) -> bool:
+def is_telling(titles: Row) -> bool:
+    """Whether any is the name of a signal or of times."""
     return any(names.is_signal(name) or names.is_time(name) for name in titles)
 
 

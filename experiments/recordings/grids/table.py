@@ -16,12 +16,15 @@ from experiments.recordings.grids.layout import (
     holds_data,
     is_comment,
     is_empty,
+    is_telling,
 )
 from experiments.recordings.tables import HEAD_ROWS, Batch, Cells, Column, Table
 
 Rows = Callable[[], Iterator[Row]]
 
-_CELLS_AT_ONCE = 2**14
+_BATCH_ROWS = 2**13
+# With more rows alive at once, the garbage collector takes as long as the parsing.
+_ROWS_ALIVE = 256
 _HEAD_CELLS = 2**17
 _MOST_ROWS_ACROSS = 8
 _MOST_DAMAGED_SHARE = 0.2
@@ -64,25 +67,40 @@ class Grid(Table):
                 f"Skipped {counted(len(skipped), self.row_word)} above the data, "
                 f"from {quoted(' '.join(filled(skipped[0])))}"
             )
+        if above and layout.header is None and len(above[-1]) > 1 and is_telling(above[-1]):
+            account.warn(
+                f"The names {quoted(' '.join(above[-1]))} do not fit rows of {layout.width} cells. "
+                "Check the columns: a decimal comma may have been taken for a separator"
+            )
 
     def head(self, column: Column) -> Cells:
         return [row[column.index] for row in self._head]
 
     def batches(self, columns: Sequence[Column]) -> Iterator[Batch]:
+        cells: dict[int, list[str]] = {column.index: [] for column in columns}
+        rows: list[int] = []
+        for part, numbers in self._parts():
+            for index, gathered in cells.items():
+                gathered += map(itemgetter(index), part)
+            rows += numbers
+            if len(rows) >= _BATCH_ROWS:
+                yield Batch(cells, rows)
+                cells, rows = {index: [] for index in cells}, []
+        if rows:
+            yield Batch(cells, rows)
+
+    def _parts(self) -> Iterator[tuple[list[Row], Sequence[int]]]:
         rows = islice(self._rows(), self._layout.start, None)
         first = self._layout.start + 1
         oddities = _Oddities(self.row_word)
-        while part := list(islice(rows, _CELLS_AT_ONCE // len(self.columns) + 1)):
-            numbers: Sequence[int] = range(first, first + len(part))
+        while part := list(islice(rows, min(_ROWS_ALIVE, _BATCH_ROWS))):
+            numbers = range(first, first + len(part))
             first += len(part)
             if self._is_plain(part):
                 oddities.saw_whole(len(part))
+                yield part, numbers
             else:
-                part, numbers = self._sift(part, numbers, oddities)
-            if part:
-                yield Batch(
-                    {c.index: list(map(itemgetter(c.index), part)) for c in columns}, numbers
-                )
+                yield self._sift(part, numbers, oddities)
         oddities.report(self._account, self._layout.width)
 
     def _is_plain(self, part: list[Row]) -> bool:
