@@ -1,5 +1,6 @@
 """A model's formulas at given levels, with no simulation."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,14 +8,18 @@ import numpy as np
 import pandas as pd
 
 from experiments.catalogue import MODELS
+from experiments.catalogue.entries import Function, Levels
 from experiments.config import ranges, scalars, schema
-from experiments.config.channels import build_case, compute, warn_of_idle_keys
+from experiments.config.channels import NoFormula, build_case, compute, warn_of_idle_keys
 from experiments.config.errors import Problem, located, within
-from experiments.config.formulas import check_known
+from experiments.config.formulas import check_known, no_formula
+from experiments.config.layers import check_keys, read_channel
 from experiments.config.limits import MAX_LEVELS
 from experiments.config.tree import from_python
-from experiments.config.variants import check_keys, read_channel
+from experiments.config.variants import lone_channel
 from experiments.experiment import Case, LevelAxis
+
+_log = logging.getLogger(__name__)
 
 
 def evaluate(
@@ -59,7 +64,8 @@ def _read_case(
     if "model" in given:
         raise Problem("is given twice", ("model",))
     check_keys(given, [model], ())
-    case = build_case(read_channel(given | {"model": model}, ()), levels, axis, simulate=False)
+    channel = lone_channel(read_channel(given | {"model": model}, ()))
+    case = build_case(channel.data(), levels, axis, simulate=False)
     warn_of_idle_keys(given, axis)
     return case
 
@@ -70,9 +76,24 @@ def _tabulate(case: Case, formula_name: str, levels: list[float]) -> pd.DataFram
     functions = {"pdf": formula.pdf} | {
         statistic: formula.statistics.get(statistic) for statistic in ("cdf", "lcr", "afd")
     }
-    columns = {key: compute(each, case, rho) if each else np.nan for key, each in functions.items()}
+    reasons: list[str] = []
+    columns = {key: _column(each, case, rho, reasons) for key, each in functions.items()}
+    if len(reasons) == len(functions):
+        raise no_formula(case)
+    for reason in dict.fromkeys(reasons):
+        _log.warning("%s", reason)
     table = pd.DataFrame({"level_db": levels, **columns})
     if case.doppler_hz is not None:
         table["lcr"] *= case.doppler_hz
         table["afd"] /= case.doppler_hz
     return table
+
+
+def _column(function: Function | None, case: Case, rho: Levels, reasons: list[str]) -> Levels:
+    """NaN where there is no formula. If that is due to the channel, `reasons` is told why."""
+    try:
+        if function is not None:
+            return compute(function, case, rho)
+    except NoFormula as problem:
+        reasons.append(problem.rule)
+    return np.full(rho.shape, np.nan)

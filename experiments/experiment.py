@@ -21,18 +21,31 @@ class Case:
 
     number: int
     model: str
-    parameters: Mapping[str, Value]
-    """Keyword arguments of the model's process and of its law."""
+    parameters: Mapping[str, Any]
+    """The model's keys as JSON data, defaults filled in. `catalogue.building` makes the objects."""
     varied: Mapping[str, Value] = field(default_factory=dict)
-    """This case's value of each channel key that any case sweeps or overrides."""
+    """This case's value of each channel key that any case sweeps or overrides.
+
+    A branch, a spectrum with keys or a list is given as text.
+    """
     label: str | None = None
     doppler_hz: float | None = None
     """When set, LCR is reported in 1/s and AFD in s."""
     rms_db: float = 0.0
-    """Where the rms envelope lies on the experiment's level axis."""
+    """Where the rms envelope lies on the level axis; for a channel with none, an envelope of 1."""
     simulate: bool = True
     formulas: tuple[str, ...] = ("exact",)
     expect: Mapping[str, Verdict | Mapping[Statistic, Verdict]] = field(default_factory=dict)
+    without_exact: tuple[Statistic, ...] = ()
+    """The statistics for which `exact` has no formula, so that the simulation stands alone."""
+
+    @property
+    def channel(self) -> dict[str, Any]:
+        return {"model": self.model, **self.parameters}
+
+    def lacks(self, formula: str, statistic: Statistic) -> bool:
+        """Whether a formula that gives this statistic for other channels has none for this one."""
+        return formula == "exact" and statistic in self.without_exact
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,6 +38,11 @@ class Judgement:
     worst: Curve
     """The curve that decided the verdict, or the one furthest from the simulation."""
 
+    @property
+    def is_void(self) -> bool:
+        """Whether the formula gives no statistic at all for this case's channel."""
+        return all(self.case.lacks(self.formula, curve.statistic) for curve in self.curves)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Check:

@@ -59,6 +59,18 @@ _MODELS = (
         "κ-µ whose dominant part has Nakagami shadowing",
         cotton2015.FORMULAS,
     ),
+    Model("alpha_mu", fadesim.AlphaMu, analytic.AlphaMu, "µ clusters in a nonlinear medium"),
+    Model("weibull", fadesim.Weibull, analytic.Weibull, "α-µ with one cluster"),
+    Model("eta_mu", fadesim.EtaMu, analytic.EtaMu, "clusters whose I and Q differ in power by η"),
+    Model("hoyt", fadesim.Hoyt, analytic.Hoyt, "scatter whose I and Q differ in amplitude by q"),
+    Model("lognormal", fadesim.Lognormal, analytic.Lognormal, "a lognormal envelope"),
+    Model("suzuki", fadesim.Suzuki, analytic.Suzuki, "Rayleigh × lognormal"),
+    Model("loo", fadesim.Loo, analytic.Loo, "scatter and a lognormal line of sight"),
+    Model("product", fadesim.Product, analytic.Product, "branches in cascade, R₁ R₂ ..."),
+    Model("ratio", fadesim.Ratio, analytic.Ratio, "exactly two branches, signal over interference"),
+    Model("selection", fadesim.Selection, analytic.Selection, "the strongest branch, max R"),
+    Model("mrc", fadesim.MRC, analytic.MRC, "maximal ratio combining, √ΣR²"),
+    Model("egc", fadesim.EGC, analytic.EGC, "equal gain combining of N branches, ΣR / √N"),
 )
 
 MODELS = {model.name: model for model in _MODELS}

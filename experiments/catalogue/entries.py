@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,13 @@ class Model:
     @property
     def formulas(self) -> dict[str, Formula]:
         return {formula.name: formula for formula in (EXACT, *self.published)}
+
+
+@cache
+def parameters_of(kind: type) -> dict[str, Any]:
+    """The defaults of a process or a spectrum: MISSING if required, None if it may be left out."""
+    own = fields(kind) if is_dataclass(kind) else ()
+    return {each.name: each.default for each in own if each.init}
 
 
 def by_name(function: Callable[..., NDArray[np.float64]]) -> Function:

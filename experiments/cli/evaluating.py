@@ -34,6 +34,8 @@ def evaluate(
     \b
     Example:
       fadesim eval f_composite m=1.5 ms=3 --levels-db=-20,-10,0
+      fadesim eval product 'of=[rayleigh, {model: nakagami, m: 2}]'
+      fadesim eval rayleigh spectrum=bell spectrum.coefficient=4
     """
     from experiments import evaluation
     from experiments.config.arguments import parse_levels, parse_parameters

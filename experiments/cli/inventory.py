@@ -4,56 +4,93 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rich.console import Console, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from experiments.catalogue import MODELS, Formula, Model
+from experiments.catalogue.entries import parameters_of
 from experiments.config import bundled
-from experiments.config.channels import SHARED_KEYS, parameters_of
 from experiments.config.document import parse_file
 from experiments.config.encoding import read_text
 from experiments.config.errors import shown, unknown
+from experiments.config.keys import SHARED_KEYS, SPECTRUM_KEYS
+from experiments.config.limits import MAX_BRANCHES
+from experiments.config.notation import notation
 from experiments.config.scalars import fold
 from experiments.errors import InputError
 from experiments.experiment import STATISTICS, Value
+from fadesim import Branch
+from fadesim.spectra import SHAPES
 
 _NAME_WIDTH = 19
 
 
-def describe(model_name: str | None) -> str:
-    """Everything, or one model alone."""
-    if model_name is not None and fold(model_name) not in MODELS:
-        raise InputError(unknown("model", model_name, MODELS))
+def describe(name: str | None) -> str:
+    """Everything, or one model or spectrum alone."""
+    if name is not None and fold(name) not in (*MODELS, *SHAPES):
+        raise InputError(unknown("model or spectrum", name, [*MODELS, *SHAPES]))
     console = Console()
     with console.capture() as capture:
-        for part in _parts(model_name):
+        for part in _everything() if name is None else _one(fold(name)):
             console.print(part)
     return "\n".join(map(str.rstrip, capture.get().splitlines())).rstrip()
 
 
-def _parts(model_name: str | None) -> Iterator[RenderableType]:
-    for model in MODELS.values() if model_name is None else [MODELS[fold(model_name)]]:
-        yield Text.assemble((model.name, "bold"), f": {model.summary}")
-        yield _rows(_parameters(model), bottom=0)
-        yield Text("  Formulas:")
-        yield _rows(((name, _formula(each)) for name, each in model.formulas.items()), indent=4)
+def _everything() -> Iterator[RenderableType]:
+    for model in MODELS.values():
+        yield from _model(model)
+    yield from _shared_keys(of_branches=True)
+    yield Text.assemble(("Spectra", "bold"), ": a name, or a mapping such as {name: bell, ...}")
+    for name in SHAPES:
+        yield Padding(Group(*_spectrum(name)), (0, 0, 0, 2))
+    yield Text.assemble(("\nBundled configs", "bold"), ": fadesim run NAME")
+    yield _rows((name, _title(path)) for name, path in bundled().items())
+
+
+def _one(name: str) -> Iterator[RenderableType]:
+    if name in MODELS:
+        yield from _model(MODELS[name])
+        yield from _shared_keys(of_branches="of" in parameters_of(MODELS[name].process))
+    else:
+        yield from _spectrum(name)
+
+
+def _model(model: Model) -> Iterator[RenderableType]:
+    yield Text.assemble((model.name, "bold"), f": {model.summary}")
+    yield _rows(_parameters(model.process), bottom=0)
+    yield Text("  Formulas:")
+    yield _rows(((name, _formula(each)) for name, each in model.formulas.items()), indent=4)
+
+
+def _spectrum(name: str) -> Iterator[RenderableType]:
+    summary = (SHAPES[name].__doc__ or "").partition("\n")[0].rstrip(".")
+    # A dataclass with no docstring has its signature for one.
+    is_signature = summary.startswith(f"{SHAPES[name].__name__}(")
+    yield Text.assemble((name, "bold"), "" if is_signature else f": {summary}")
+    if rows := list(_parameters(SHAPES[name])):
+        yield _rows(rows, bottom=0)
+
+
+def _shared_keys(*, of_branches: bool) -> Iterator[RenderableType]:
     yield Text("Every model also takes", style="bold")
     yield _rows(SHARED_KEYS.items())
-    if model_name is None:
-        yield Text.assemble(("Bundled configs", "bold"), ": fadesim run NAME")
-        yield _rows((name, _title(path)) for name, path in bundled().items())
+    if of_branches:
+        words = f" is any model, up to {MAX_BRANCHES} in all, and takes instead"
+        yield Text.assemble(("A branch", "bold"), words)
+        yield _rows(_parameters(Branch))
 
 
-def _parameters(model: Model) -> Iterator[tuple[str, str]]:
-    rules = model.process.rules()
-    defaults = parameters_of(model.process).items()
-    for name, default in sorted(defaults, key=lambda item: isinstance(item[1], Value | int)):
-        if default is dataclasses.MISSING:
-            yield name, f"{rules[name]} (required)"
-        else:
-            yield name, rules[name] + ("" if default is None else f" (default {shown(default)})")
+def _parameters(kind: type) -> Iterator[tuple[str, str]]:
+    fields = [each for each in dataclasses.fields(kind) if "rule" in each.metadata]
+    for field in sorted(fields, key=lambda each: isinstance(each.default, Value | int)):
+        rule = "a spectrum" if field.name in SPECTRUM_KEYS else str(field.metadata["rule"])
+        if field.default is dataclasses.MISSING:
+            rule += " (required)"
+        elif field.default is not None:
+            rule += f" (default {notation(field.default, shown)})"
+        yield field.name, rule
 
 
 def _formula(formula: Formula) -> str:

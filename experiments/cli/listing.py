@@ -7,10 +7,10 @@ import typer
 
 def list_all(
     model: Annotated[
-        str | None, typer.Argument(metavar="MODEL", help="Show this model alone.")
+        str | None, typer.Argument(metavar="MODEL", help="Show this model or spectrum alone.")
     ] = None,
 ) -> None:
-    """List models, parameters, formulas and bundled configs."""
+    """List models, parameters, formulas, spectra and bundled configs."""
     from experiments.cli.inventory import describe
 
     typer.echo(describe(model))

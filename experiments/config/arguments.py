@@ -8,14 +8,15 @@ from experiments.config.overrides import split_setting
 from experiments.config.scalars import fold
 
 
-def parse_parameters(settings: Iterable[str]) -> dict[str, str]:
-    """`KEY=VALUE` words as a mapping. The values stay as typed."""
-    parameters: dict[str, str] = {}
+def parse_parameters(settings: Iterable[str]) -> dict[str, object]:
+    """`KEY=VALUE` words as a mapping. Lists and mappings are YAML; single values stay as typed."""
+    parameters: dict[str, object] = {}
     for setting in settings:
         key, text = split_setting(setting, printable(setting), "m=2")
         if fold(key) in parameters:
             raise located("", (fold(key),), "is given twice")
-        parameters[fold(key)] = text
+        is_nested = text.lstrip().startswith(("[", "{"))
+        parameters[fold(key)] = parse_option(text, "", (fold(key),)).data() if is_nested else text
     return parameters
 
 

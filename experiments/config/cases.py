@@ -1,7 +1,10 @@
 """An experiment's cases, each checked by its model."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
+from experiments.catalogue.entries import parameters_of
 from experiments.config.channels import build_case, warn_of_idle_keys
 from experiments.config.errors import Problem
 from experiments.config.formulas import (
@@ -10,15 +13,18 @@ from experiments.config.formulas import (
     check_known,
     formulas_of,
 )
+from experiments.config.keys import address_of, naming_key
+from experiments.config.notation import notation
 from experiments.config.schema import Config
-from experiments.config.variants import Layers, Variant
-from experiments.experiment import Case
+from experiments.config.variants import Variant
+from experiments.experiment import Case, Value
+from fadesim.spectra import SHAPES
 
 
-def build_cases(config: Config, layers: Layers) -> tuple[Case, ...]:
-    variants = layers.variants()
-    check_known(config.formulas, [str(each.channel["model"]) for each in variants], ("formulas",))
-    varied_keys = layers.varied_keys()
+def build_cases(
+    config: Config, variants: Sequence[Variant], varied_keys: list[str]
+) -> tuple[Case, ...]:
+    check_known(config.formulas, [each.model for each in variants], ("formulas",))
     cases = tuple(
         _case(number, variant, config, varied_keys) for number, variant in enumerate(variants, 1)
     )
@@ -45,23 +51,38 @@ def _case(number: int, variant: Variant, config: Config, varied_keys: list[str])
             check_computable(case, formulas)
     except Problem as problem:
         raise _placed(problem, number, variant, config) from None
-    values = {**case.parameters, **variant.channel}
+    values = variant.channel | case.channel
     expect = config.expect | entry.expect if simulate else {}
     return replace(
         case,
         number=number,
-        varied={key: values.get(key, "") for key in varied_keys},
+        varied={key: _cell(values, key) for key in varied_keys},
         label=entry.label,
         formulas=formulas,
         expect={name: verdict for name, verdict in expect.items() if name in formulas},
     )
 
 
+def _cell(channel: dict[str, Any], key: str) -> Value:
+    """The value at a dotted key, or empty text if this channel has none."""
+    value: Any = channel
+    address = address_of(key)
+    for depth, step in enumerate(address):
+        if value and naming_key(address[:depth]) == "name":
+            spectrum = {"name": value} if isinstance(value, str) else value
+            value = parameters_of(SHAPES[spectrum["name"]]) | spectrum
+        value = (value if isinstance(value, dict) else dict(enumerate(value))).get(step, "")
+    if isinstance(value, list | tuple | dict):
+        return notation(value, lambda number: str(number).removesuffix(".0"))
+    return value if isinstance(value, str) else float(value)
+
+
 def _placed(problem: Problem, number: int, variant: Variant, config: Config) -> Problem:
     """A problem with one key of a channel, moved to where the config gives that key."""
-    key = str(problem.path[0])
-    if key == "levels_db":
+    key = problem.path[0]
+    if key in ("levels_db", "level_axis"):
         which = f" (case {number})" if config.cases or config.sweep else ""
         return Problem(problem.rule + which, problem.path)
-    home = variant.entry_path if variant.entry.model_extra else ("channel",)
-    return Problem(problem.rule, variant.origins.get(key, (*home, key)))
+    if key not in variant.channel and variant.entry.model_extra:
+        return problem.under(*variant.entry_path)
+    return Problem(problem.rule, variant.parts.origin_of(problem.path))

@@ -1,10 +1,10 @@
-"""One channel's keys, checked by the model that they name."""
+"""One channel, checked by the models that it names."""
 
 import dataclasses
 import logging
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,85 +12,62 @@ from scipy.constants import speed_of_light
 
 import analytic
 import fadesim
-from experiments.catalogue import MODELS, Model
-from experiments.catalogue.entries import Levels
-from experiments.config import scalars
-from experiments.config.errors import Problem, broken, did_you_mean, shown
-from experiments.config.limits import HIGHEST_LEVEL_DB, LOWEST_LEVEL_DB
-from experiments.experiment import Case, LevelAxis, Value
-
-SHARED_KEYS = {
-    "doppler_hz": "the multipath Doppler frequency; LCR is then in 1/s and AFD in s",
-    "speed_mps": "with carrier_hz, in place of doppler_hz",
-    "carrier_hz": "with speed_mps, in place of doppler_hz",
-    "mean_snr_db": "where the rms lies on level_axis: snr",
-    "power_db": "a gain, seen on level_axis: absolute",
-}
-"""The keys that every model takes beside its own parameters."""
+from experiments.catalogue import MODELS
+from experiments.catalogue.building import BRANCH_DEFAULTS, law_of, process_of, unit_shift_db
+from experiments.catalogue.entries import Levels, parameters_of
+from experiments.config.errors import Problem, broken, did_you_mean, shown, within
+from experiments.config.keys import DOPPLER_KEYS, SPECTRUM_KEYS, address_of
+from experiments.config.limits import HIGHEST_LEVEL_DB, LOWEST_LEVEL_DB, MAX_BRANCHES
+from experiments.experiment import STATISTICS, Case, LevelAxis
+from fadesim.spectra import SHAPES
 
 _AXIS_KEYS: Mapping[str, LevelAxis] = {"mean_snr_db": "snr", "power_db": "absolute"}
-_DOPPLER_KEYS = ("doppler_hz", "speed_mps", "carrier_hz")
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
-@cache
-def parameters_of(process: type[fadesim.Channel]) -> dict[str, Any]:
-    """Each parameter's default: MISSING if it is required, None if it may be left out."""
-    return {field.name: field.default for field in dataclasses.fields(process) if field.init}
-
-
-def keys_of(models: Iterable[str]) -> list[str]:
-    """The channel keys that at least one of `models` takes."""
-    own = dict.fromkeys(key for name in models for key in parameters_of(MODELS[name].process))
-    return ["model", *own, *SHARED_KEYS]
-
-
-def read_value(key: str, value: object) -> Value:
-    """A channel key's value as a name or a number. Its range is the model's to check."""
-    if key == "model":
-        return scalars.choice(value, MODELS, "model")
-    if any(isinstance(parameters_of(model.process).get(key), str) for model in MODELS.values()):
-        return scalars.name(value)
-    return float(scalars.positive(value) if key in _DOPPLER_KEYS else scalars.number(value))
+class NoFormula(Problem):
+    """A formula has no value for this channel, though the channel is valid."""
 
 
 def build_case(
-    channel: Mapping[str, Value], levels_db: Sequence[float], axis: LevelAxis, *, simulate: bool
+    channel: Mapping[str, Any], levels_db: Sequence[float], axis: LevelAxis, *, simulate: bool
 ) -> Case:
-    """The case of one channel. A `Problem` has for its path the channel's key, or `levels_db`."""
-    model = MODELS[str(channel["model"])]
-    parameters = _parameters(model, channel)
-    try:
-        law = model.law(**parameters)
-        process = model.process(**parameters) if simulate else None
-    except (fadesim.ParameterError, analytic.ParameterError) as error:
-        raise _refused(error) from None
-    rms_db = _rms_db(channel, axis, law.rms)
-    _check_span(levels_db, rms_db)
+    """The case of one channel.
+
+    The path of a `Problem` is an address in the channel, or `levels_db` or `level_axis`.
+    """
+    if (branches := _count_branches(channel)) > MAX_BRANCHES:
+        rule = f"must hold at most {MAX_BRANCHES} branches, nested ones included"
+        raise broken(rule, branches, ("of",))
+    case = Case(number=1, model=channel["model"], parameters=_parameters(channel))
+    with _refusals_explained():
+        law = law_of(case)
+        process = process_of(case) if simulate else None
+    rms_db = _rms_db(channel, axis, law)
+    _check_span(levels_db, rms_db, "the rms" if _lack_of_rms(law) is None else "a unit envelope")
     if process is not None:
         try:
-            process.check_levels(np.array(levels_db) - rms_db)
+            process.check_levels(np.array(levels_db) - rms_db + unit_shift_db(law, process))
         except fadesim.ParameterError as error:
             raise Problem(_refused(error).rule, ("levels_db",)) from None
-    return Case(
-        number=1,
-        model=model.name,
-        parameters=parameters,
+    return dataclasses.replace(
+        case,
         doppler_hz=_doppler_hz(channel),
         rms_db=rms_db,
         simulate=simulate,
+        without_exact=tuple(each for each in STATISTICS if each not in law.statistics),
     )
 
 
 def compute(function: Callable[[Levels, Any], T], case: Case, rho: Levels) -> T:
     """One statistic of a formula, which may refuse parameters that its law allows."""
-    parameters: Mapping[str, Any] = case.parameters
     try:
-        return function(rho, MODELS[case.model].law(**parameters))
-    except analytic.ParameterError as error:
-        raise _refused(error) from None
+        with _refusals_explained():
+            return function(rho, law_of(case))
+    except analytic.Unavailable as error:
+        raise NoFormula(str(error), ("model",)) from None
     except OverflowError:
         rule = f"the formulas of {case.model} overflow at these parameters"
         raise Problem(rule, ("model",)) from None
@@ -102,30 +79,79 @@ def warn_of_idle_keys(keys: Collection[str], axis: LevelAxis) -> None:
             _log.warning("%s changes nothing unless the level axis is %s", key, needed)
 
 
+@contextmanager
+def _refusals_explained() -> Iterator[None]:
+    try:
+        yield
+    except (fadesim.ParameterError, analytic.ParameterError) as error:
+        raise _refused(error) from None
+
+
 def _refused(error: fadesim.ParameterError | analytic.ParameterError) -> Problem:
     """The error of a law or of a process, which is only built once its law has been."""
-    rule = error.rule
+    rule, address, value = error.rule, address_of(error.name), error.value
     if isinstance(error, fadesim.ParameterError):
         rule = f"to be simulated, must be {rule}"
-    if error.value is None:
-        return Problem(f"{error.name} {rule}" if rule.startswith("or ") else rule, (error.name,))
+    if value is None:
+        return Problem(f"{address[-1]} {rule}" if rule.startswith("or ") else rule, address)
     choices = rule.partition("one of ")[2]
-    hint = did_you_mean(str(error.value), choices.split(", ")) if choices else ""
-    return Problem(f"{rule}, got {shown(error.value)}{hint and f'.{hint}'}", (error.name,))
+    hint = did_you_mean(str(value), choices.split(", ")) if choices else ""
+    return Problem(f"{rule}, got {_value_shown(value)}{hint and f'.{hint}'}", address)
 
 
-def _parameters(model: Model, channel: Mapping[str, Value]) -> dict[str, Any]:
-    parameters = {
-        key: channel.get(key, default) for key, default in parameters_of(model.process).items()
-    }
-    for key, value in parameters.items():
+def _value_shown(value: object) -> str:
+    """A short list of numbers in full, and a spectrum by its name."""
+    if isinstance(value, list | tuple) and 0 < len(value) < 9 and isinstance(value[0], float):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, Mapping):
+        return shown(value.get("name", value))
+    names = (name for name, spectrum in SHAPES.items() if spectrum.__name__ == type(value).__name__)
+    return next(names, shown(value))
+
+
+def _count_branches(channel: Mapping[str, Any]) -> int:
+    return sum(max(_count_branches(branch), 1) for branch in channel.get("of", ()))
+
+
+def _parameters(channel: Mapping[str, Any]) -> dict[str, Any]:
+    """The model's own keys, with the defaults filled in at every depth."""
+    if "model" not in channel:
+        raise Problem(f"is required. Choose from: {', '.join(MODELS)}", ("model",))
+    model = MODELS[channel["model"]]
+    parameters = {}
+    for key, default in parameters_of(model.process).items():
+        value = channel.get(key, default)
         if value is dataclasses.MISSING:
             raise Problem(f"is required by {model.name} ({model.process.rules()[key]})", (key,))
-    return {key: value for key, value in parameters.items() if value is not None}
+        with within(key):
+            if key == "of":
+                value = [_branch(position, branch) for position, branch in enumerate(value)]
+            elif key in SPECTRUM_KEYS:
+                value = _spectrum(value)
+        if value is not None:
+            parameters[key] = value
+    return parameters
 
 
-def _doppler_hz(channel: Mapping[str, Value]) -> float | None:
-    doppler, speed, carrier = (float(channel.get(key, 0)) for key in _DOPPLER_KEYS)
+def _branch(position: int, branch: Mapping[str, Any]) -> dict[str, Any]:
+    with within(position):
+        parameters = _parameters(branch)
+    scales = {key: branch.get(key, default) for key, default in BRANCH_DEFAULTS.items()}
+    return {"model": branch["model"], **parameters, **scales}
+
+
+def _spectrum(given: str | dict[str, Any]) -> str | dict[str, Any]:
+    keys = {"name": given} if isinstance(given, str) else given
+    if "name" not in keys:
+        raise Problem(f"is required. Choose from: {', '.join(SHAPES)}", ("name",))
+    for key, default in parameters_of(SHAPES[keys["name"]]).items():
+        if default is dataclasses.MISSING and key not in keys:
+            raise Problem(f"is required by the spectrum {keys['name']}", (key,))
+    return keys if len(keys) > 1 else str(keys["name"])
+
+
+def _doppler_hz(channel: Mapping[str, Any]) -> float | None:
+    doppler, speed, carrier = (float(channel.get(key, 0)) for key in DOPPLER_KEYS)
     if not (speed or carrier):
         return doppler or None
     if doppler:
@@ -141,9 +167,21 @@ def _doppler_hz(channel: Mapping[str, Value]) -> float | None:
     return doppler
 
 
-def _rms_db(channel: Mapping[str, Value], axis: LevelAxis, rms: float) -> float:
+def _lack_of_rms(law: analytic.Law) -> str | None:
+    """Why the law has no rms, if it has none."""
+    try:
+        _ = law.rms
+    except analytic.Unavailable as error:
+        return str(error)
+    return None
+
+
+def _rms_db(channel: Mapping[str, Any], axis: LevelAxis, law: analytic.Law) -> float:
     if axis == "absolute":
-        return 20 * math.log10(rms) + float(channel.get("power_db", 0))
+        return 20 * math.log10(law.unit) + float(channel.get("power_db", 0))
+    if reason := _lack_of_rms(law):
+        rule = f"must be absolute for this channel, got {axis}. {reason}"
+        raise Problem(f"{rule}. Choose level_axis: absolute", ("level_axis",))
     if axis == "rms":
         return 0.0
     if "mean_snr_db" not in channel:
@@ -151,9 +189,9 @@ def _rms_db(channel: Mapping[str, Value], axis: LevelAxis, rms: float) -> float:
     return float(channel["mean_snr_db"])
 
 
-def _check_span(levels_db: Sequence[float], rms_db: float) -> None:
+def _check_span(levels_db: Sequence[float], unit_db: float, unit: str) -> None:
     for level in (min(levels_db), max(levels_db)):
-        if not rms_db + LOWEST_LEVEL_DB <= level <= rms_db + HIGHEST_LEVEL_DB:
-            rule = f"must lie from {LOWEST_LEVEL_DB} to +{HIGHEST_LEVEL_DB} dB of the rms"
-            where = f" (which is at {rms_db:g} dB)" if rms_db else ""
+        if not unit_db + LOWEST_LEVEL_DB <= level <= unit_db + HIGHEST_LEVEL_DB:
+            rule = f"must lie from {LOWEST_LEVEL_DB} to +{HIGHEST_LEVEL_DB} dB of {unit}"
+            where = f" (which is at {unit_db:g} dB)" if unit_db else ""
             raise broken(rule + where, level, ("levels_db",))

@@ -27,7 +27,7 @@ def check_known(names: Sequence[str], models: Sequence[str], path: KeyPath) -> N
 
 def formulas_of(variant: Variant, config: Config) -> tuple[str, ...]:
     """The case's own formulas, or else those of the config that its model has."""
-    model = str(variant.channel["model"])
+    model = variant.model
     if variant.entry.formulas:
         check_known(variant.entry.formulas, [model], (*variant.entry_path, "formulas"))
         return tuple(variant.entry.formulas)
@@ -39,9 +39,21 @@ def formulas_of(variant: Variant, config: Config) -> tuple[str, ...]:
 
 def check_computable(case: Case, names: Sequence[str]) -> None:
     """Try each formula at the rms, for a case whose parameters no process has vetted."""
-    for name in names:
-        for function in MODELS[case.model].formulas[name].statistics.values():
-            compute(function, case, np.ones(1))
+    functions = [
+        function
+        for name in names
+        for statistic, function in MODELS[case.model].formulas[name].statistics.items()
+        if not case.lacks(name, statistic)
+    ]
+    if not functions:
+        raise no_formula(case)
+    for function in functions:
+        compute(function, case, np.ones(1))
+
+
+def no_formula(case: Case) -> Problem:
+    rule = f"exact has no formula for this {case.model} channel; it can only be simulated"
+    return Problem(rule, ("model",))
 
 
 def check_expectations(

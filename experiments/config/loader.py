@@ -1,19 +1,20 @@
 """From a source and its overrides to an `Experiment`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from experiments.catalogue import MODELS
 from experiments.config.cases import build_cases
-from experiments.config.channels import keys_of
 from experiments.config.document import parse_file
 from experiments.config.encoding import read_text
-from experiments.config.errors import Problem, broken, located
+from experiments.config.errors import KeyPath, Problem, broken, dotted, located
+from experiments.config.keys import keys_of
+from experiments.config.layers import Layers
 from experiments.config.overrides import Overrides, apply, drop_stale_expectations
 from experiments.config.schema import Config, PlotSection, StopSection
 from experiments.config.sources import Source, find
 from experiments.config.tree import Node, from_python
-from experiments.config.variants import Layers
+from experiments.config.variants import Variant, variants_of
 from experiments.experiment import Experiment
 
 _UNNAMED = "experiment"
@@ -35,8 +36,9 @@ def load(source: Source, overrides: Overrides = ()) -> Experiment:
         _check_top_level(root)
         config = drop_stale_expectations(root, Config.read(root.data()))
         layers = Layers.read(config)
-        experiment = _experiment(config, layers, config.name or name)
-        _check_overrides_apply(root, layers)
+        variants = variants_of(layers)
+        experiment = _experiment(config, layers, variants, config.name or name)
+        _check_overrides_apply(root, layers, variants)
     except Problem as problem:
         raise root.explain(problem) from None
     return experiment
@@ -66,23 +68,31 @@ def _check_top_level(root: Node) -> None:
             raise Problem(f"belongs under {section}. Did you mean '{section}.{key}'?", (key,))
 
 
-def _check_overrides_apply(root: Node, layers: Layers) -> None:
+def _check_overrides_apply(root: Node, layers: Layers, variants: Sequence[Variant]) -> None:
     """Refuse to override a channel key that the sweep or every case would override in turn."""
-    variants = layers.variants()
-    for key in layers.channel:
-        path = ("channel", key)
-        origins = [variant.origins.get(key) for variant in variants]
-        whole_channel_is_new = root.nearest(path[:1]).overridden
-        if root.nearest(path).overridden and not whole_channel_is_new and path not in origins:
+    taken = {origin for variant in variants for origin in variant.parts.origins()}
+    for path in _overridden(root.nearest(("channel",)), ("channel",)):
+        if path not in taken:
             rule = "would change nothing, since no case takes this value from the channel"
+            key = dotted(path[1:])
             hint = f". Did you mean 'sweep.{key}'?" if key in layers.sweep else ""
             raise Problem(rule + hint, path)
 
 
-def _experiment(config: Config, layers: Layers, name: str) -> Experiment:
+def _overridden(node: Node, path: KeyPath) -> Iterator[KeyPath]:
+    if node.overridden:
+        yield path
+    elif isinstance(node.value, dict | list):
+        for step in node.value if isinstance(node.value, dict) else range(len(node.value)):
+            yield from _overridden(node.nearest((step,)), (*path, step))
+
+
+def _experiment(
+    config: Config, layers: Layers, variants: Sequence[Variant], name: str
+) -> Experiment:
     return Experiment(
         name=name,
-        cases=build_cases(config, layers),
+        cases=build_cases(config, variants, layers.varied_keys()),
         levels_db=tuple(sorted(map(float, config.levels_db))),
         level_axis=config.level_axis,
         title=config.title,

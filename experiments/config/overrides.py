@@ -6,7 +6,9 @@ from typing import Any
 
 from experiments.config.document import parse_option
 from experiments.config.errors import KeyPath, located, printable, shown
+from experiments.config.keys import NESTING_KEYS, naming_key
 from experiments.config.limits import MAX_DEPTH
+from experiments.config.ranges import Range
 from experiments.config.rivals import displaced_by
 from experiments.config.scalars import fold
 from experiments.config.schema import DEFAULT_LEVELS, Config
@@ -84,10 +86,27 @@ def _keys(dotted_key: str, place: str) -> tuple[str, ...]:
     return keys
 
 
+def _words_in_first_key(node: Node, keys: tuple[str, ...], path: KeyPath) -> int:
+    """More than 1 for a key such as `of.2.m`, which a sweep or a case holds with its dots."""
+    lengths = range(len(keys), 0, -1)
+    held = next((n for n in lengths if node.child(".".join(keys[:n]))), 0)
+    if keys[0] not in NESTING_KEYS:
+        return 1
+    if path == ("sweep",):
+        following = keys[held : held + 1]
+        if held and all(key.isdigit() or key in Range.model_fields for key in following):
+            return held
+        return len(keys) - (keys[-1] in Range.model_fields)
+    return held or (len(keys) if len(path) == 2 and path[0] == "cases" else 1)
+
+
 def _put(node: Node, keys: tuple[str, ...], value: Node, path: KeyPath) -> Node:
     if not keys:
         return value
-    key, rest = keys[0], keys[1:]
+    if isinstance(node.value, str) and (name := naming_key(path)):
+        node = replace(node, value={name: node})
+    length = _words_in_first_key(node, keys, path)
+    key, rest = ".".join(keys[:length]), keys[length:]
     removing = not rest and value.value is None
     if isinstance(node.value, list):
         items = list(node.value)

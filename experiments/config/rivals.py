@@ -12,7 +12,12 @@ _RIVALS = (
 
 
 def displaced_by(keys: Iterable[str]) -> set[str]:
-    given = set(keys)
+    """The rivals of `keys`. That of `of.2.k` is `of.2.k_db`."""
     return {
-        key for pair in _RIVALS for one, other in (pair, pair[::-1]) if one & given for key in other
+        parents + dot + rival
+        for parents, dot, last in (key.rpartition(".") for key in keys)
+        for pair in _RIVALS
+        for one, other in (pair, pair[::-1])
+        if last in one
+        for rival in other
     }

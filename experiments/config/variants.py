@@ -1,140 +1,134 @@
 """The channel of every case: `channel`, under each entry of `cases`, crossed with `sweep`."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
-from typing import Any, Self
+from typing import Any
 
-from experiments.catalogue import MODELS
-from experiments.config import ranges
-from experiments.config.channels import keys_of, read_value
-from experiments.config.errors import KeyPath, Problem, unknown, within
+from experiments.config.errors import KeyPath, Problem
+from experiments.config.keys import NESTING_KEYS, address_of, naming_key
+from experiments.config.layers import Layers
 from experiments.config.limits import MAX_CASES
-from experiments.config.rivals import displaced_by
-from experiments.config.schema import CaseSection, Config
-from experiments.experiment import Value
+from experiments.config.parts import Part, pruned
+from experiments.config.schema import CaseSection
+
+_Point = dict[str, int]
+"""For some swept keys, the position of a value in the key's list."""
 
 
 @dataclass(frozen=True)
 class Variant:
     entry: CaseSection
     entry_path: KeyPath
-    channel: dict[str, Value]
-    origins: dict[str, KeyPath]
-    """Where in the config each of the channel's values was given."""
+    parts: Part
+
+    @property
+    def channel(self) -> dict[str, Any]:
+        return dict(self.parts.data())
+
+    @property
+    def model(self) -> str:
+        return str(self.parts.children()["model"].value)
 
 
-@dataclass(frozen=True)
-class Layers:
-    """The three places where a config gives channel keys, with their values read."""
-
-    channel: dict[str, Value]
-    sweep: dict[str, list[Value]]
-    cases: list[dict[str, Value]]
-    entries: list[CaseSection]
-
-    @classmethod
-    def read(cls, config: Config) -> Self:
-        entries = config.cases or [CaseSection()]
-        given = [entry.model_extra or {} for entry in entries]
-        shared_models = _shared_models(config)
-        models = [
-            [str(_read("model", keys["model"], ("cases", i)))] if "model" in keys else shared_models
-            for i, keys in enumerate(given)
-        ]
-        if not all(models):
-            raise _missing_model(config.channel)
-        every_model = list(dict.fromkeys(name for names in models for name in names))
-        check_keys(config.channel, [*shared_models, *every_model], ("channel",))
-        check_keys(config.sweep, every_model, ("sweep",))
-        for i, keys in enumerate(given):
-            check_keys(keys, models[i], ("cases", i), *CaseSection.model_fields)
-            for key in filter(config.sweep.__contains__, keys):
-                raise Problem("is also swept; give it in sweep or in cases", ("cases", i, key))
-        return cls(
-            channel=read_channel(config.channel, ("channel",)),
-            sweep={key: _read_swept(key, values) for key, values in config.sweep.items()},
-            cases=[read_channel(keys, ("cases", i)) for i, keys in enumerate(given)],
-            entries=entries,
-        )
-
-    def varied_keys(self) -> list[str]:
-        keys = [*(key for case in self.cases for key in case), *self.sweep]
-        displaced = displaced_by(keys)
-        return list(dict.fromkeys([*keys, *(key for key in self.channel if key in displaced)]))
-
-    def variants(self) -> list[Variant]:
-        grids = [(i, *grid) for i in range(len(self.cases)) for grid in self._grids(i)]
-        count = sum(math.prod(map(len, axes.values())) for _, _, axes in grids)
-        if count > MAX_CASES:
-            raise Problem(f"must give at most {MAX_CASES} cases, got {count:,}", ("sweep",))
-        return [
-            self._variant(i, model, dict(zip(axes, point, strict=True)))
-            for i, model, axes in grids
-            for point in product(*axes.values())
-        ]
-
-    def _grids(self, i: int) -> Iterator[tuple[str, dict[str, list[Value]]]]:
-        """Each model of entry `i`, with the swept keys that it takes."""
-        for model in self.sweep.get("model") or [(self.channel | self.cases[i])["model"]]:
-            keys = keys_of([str(model)])
-            axes = {key: values for key, values in self.sweep.items() if key in keys}
-            yield str(model), axes | ({"model": [model]} if "model" in axes else {})
-
-    def _variant(self, i: int, model: str, swept: dict[str, Value]) -> Variant:
-        displaced = displaced_by([*self.cases[i], *swept])
-        shared = {key: value for key, value in self.channel.items() if key not in displaced}
-        layers: dict[KeyPath, dict[str, Value]] = {
-            ("channel",): shared,
-            ("cases", i): self.cases[i],
-            ("sweep",): swept,
-        }
-        keys = keys_of([model])
-        origins = {key: (*path, key) for path in layers for key in layers[path] if key in keys}
-        channel = {key: layers[path[:-1]][key] for key, path in origins.items()}
-        origins |= {key: ("sweep", key, self.sweep[key].index(swept[key])) for key in swept}
-        return Variant(self.entries[i], ("cases", i), channel, origins)
+def variants_of(layers: Layers) -> list[Variant]:
+    """Every case. Refuses a key that none of them takes."""
+    crossing = _Crossing(layers)
+    variants = [
+        Variant(layers.entries[i], ("cases", i), crossing.channel(i, point))
+        for i in range(len(layers.cases))
+        for point in crossing.points(i)
+    ]
+    crossing.refuse_idle_keys(variants)
+    return variants
 
 
-def _shared_models(config: Config) -> list[str]:
-    if "model" in config.sweep:
-        return list(map(str, _read_swept("model", config.sweep["model"])))
-    if "model" in config.channel:
-        return [str(_read("model", config.channel["model"], ("channel",)))]
-    return []
+def lone_channel(keys: Mapping[str, Any]) -> Part:
+    """A channel that has no cases or sweep, so that every key must apply to it."""
+    dropped: list[Problem] = []
+    channel = pruned(_base(keys, (), dropped), dropped)
+    if dropped:
+        raise dropped[0]
+    return channel
 
 
-def _missing_model(channel: Mapping[str, Any]) -> Problem:
-    keys = keys_of(MODELS)
-    for key in channel:
-        if key not in keys:
-            return Problem(unknown("key", key, keys), ("channel", key))
-    return Problem(f"is required. Choose from: {', '.join(MODELS)}", ("channel", "model"))
+class _Crossing:
+    """Crosses each entry with those swept keys that its models and spectra take."""
+
+    def __init__(self, layers: Layers) -> None:
+        self.layers = layers
+        self.dropped: list[Problem] = []
+        self.base = _base(layers.channel, ("channel",), self.dropped)
+        self.count = 0
+
+    def points(self, i: int) -> list[_Point]:
+        """Entry `i`'s points of the sweep, the model changing slowest and the last key fastest."""
+        sweep = self.layers.sweep
+        shaping = sorted(filter(_shapes_the_channel, sweep), key=_precedence)
+        points: list[_Point] = []
+        for shape in self._shapes(i, {}, shaping):
+            rest = [key for key in sweep if key not in shaping and self._takes(i, shape, key)]
+            self.count += math.prod(len(sweep[key]) for key in rest)
+            if self.count > MAX_CASES:
+                rule = f"must give at most {MAX_CASES} cases, got {self.count:,} or more"
+                raise Problem(rule, ("sweep",))
+            positions = product(*(range(len(sweep[key])) for key in rest))
+            points += [shape | dict(zip(rest, each, strict=True)) for each in positions]
+        order = sorted(sweep, key=lambda key: key != "model")
+        return sorted(points, key=lambda point: [point.get(key, 0) for key in order])
+
+    def channel(self, i: int, point: _Point) -> Part:
+        given = {key: Part.of(x, ("cases", i, key)) for key, x in self.layers.cases[i].items()}
+        for key, position in point.items():
+            given[key] = Part.of(self.layers.sweep[key][position], ("sweep", key, position))
+        kept = set(map(address_of, given))
+        return pruned(_with(self.base, given, kept, self.dropped), self.dropped)
+
+    def refuse_idle_keys(self, variants: Iterable[Variant]) -> None:
+        channels = [pruned(self.base, []), *(variant.parts for variant in variants)]
+        taken = {origin for channel in channels for origin in channel.origins()}
+        for problem in self.dropped:
+            whole_key = problem.path[0] == "sweep" and len(problem.path) == 3
+            if whole_key and not any(origin[:2] == problem.path[:2] for origin in taken):
+                raise Problem(problem.rule, problem.path[:2])
+            if not whole_key and problem.path not in taken:
+                raise problem
+
+    def _shapes(self, i: int, point: _Point, keys: list[str]) -> Iterator[_Point]:
+        if not keys:
+            yield point
+        elif not self._takes(i, point, keys[0]):
+            yield from self._shapes(i, point, keys[1:])
+        else:
+            for position in range(len(self.layers.sweep[keys[0]])):
+                yield from self._shapes(i, point | {keys[0]: position}, keys[1:])
+
+    def _takes(self, i: int, point: _Point, key: str) -> bool:
+        return ("sweep", key, 0) in self.channel(i, point | {key: 0}).origins()
 
 
-def check_keys(given: Mapping[str, Any], models: list[str], path: KeyPath, *more: str) -> None:
-    keys = [*keys_of(models), *more]
-    for key in given:
-        if key in keys:
-            continue
-        if path and key in Config.model_fields:
-            raise Problem(f"belongs at the top level, not under {path[0]}", (*path, key))
-        raise Problem(unknown("key", key, keys, " or ".join(dict.fromkeys(models))), (*path, key))
+def _base(keys: Mapping[str, Any], path: KeyPath, dropped: list[Problem]) -> Part:
+    given = {key: Part.of(value, (*path, key)) for key, value in keys.items()}
+    return _with(Part({}, path), given, None, dropped)
 
 
-def _read(key: str, value: object, path: KeyPath) -> Value:
-    with within(*path, key):
-        if path and isinstance(value, list) and value:
-            raise Problem("must be a single value, got a list; put several values under sweep")
-        return read_value(key, value)
+def _with(
+    channel: Part, given: Mapping[str, Part], kept: set[KeyPath] | None, dropped: list[Problem]
+) -> Part:
+    for key in sorted(given, key=lambda key: key.count(".")):
+        try:
+            channel = channel.put(address_of(key), given[key], kept)
+        except Problem as problem:
+            dropped.append(problem)
+    return channel
 
 
-def read_channel(given: Mapping[str, Any], path: KeyPath) -> dict[str, Value]:
-    return {key: _read(key, value, path) for key, value in given.items()}
+def _shapes_the_channel(key: str) -> bool:
+    """Whether the key's value decides which other keys there are."""
+    address = address_of(key)
+    return address[-1] in ("model", "name", *NESTING_KEYS) or naming_key(address) is not None
 
 
-def _read_swept(key: str, values: object) -> list[Value]:
-    with within("sweep", key):
-        return ranges.distinct(ranges.values(values, partial(read_value, key), MAX_CASES))
+def _precedence(key: str) -> tuple[int, bool]:
+    return key.count("."), not key.endswith("model")

@@ -39,9 +39,10 @@ def judge_curve(
 
 
 def judge_formula(case: Case, curves: Sequence[Curve]) -> Judgement:
-    """A formula has the gravest verdict of its curves."""
-    verdict = min((curve.verdict for curve in curves), key=_GRAVEST_FIRST.index)
-    deciding = (curve for curve in curves if curve.verdict == verdict)
+    """A formula has the gravest verdict of the curves that it gives for this channel."""
+    given = [curve for curve in curves if not case.lacks(curve.formula, curve.statistic)] or curves
+    verdict = min((curve.verdict for curve in given), key=_GRAVEST_FIRST.index)
+    deciding = (curve for curve in given if curve.verdict == verdict)
     # An AFD is wrong by the inverse of a wrong LCR's ratio; name the LCR, where the cause lies.
     worst = max(
         deciding,
@@ -50,6 +51,16 @@ def judge_formula(case: Case, curves: Sequence[Curve]) -> Judgement:
     return Judgement(
         case=case, formula=worst.formula, verdict=verdict, curves=tuple(curves), worst=worst
     )
+
+
+def checks_of_run(judgements: Sequence[Judgement]) -> list[Check]:
+    """Nothing is expected of a formula that a channel lacks, unless the config says so.
+
+    If that leaves nothing to check, it is expected to agree after all, so that the run fails.
+    """
+    simulated = [each for each in judgements if each.case.simulate]
+    telling = [each for each in simulated if not each.is_void or each.formula in each.case.expect]
+    return [check for each in telling or simulated for check in checks_of(each)]
 
 
 def checks_of(judgement: Judgement) -> list[Check]:

@@ -35,7 +35,9 @@ def predict(experiment: Experiment, case: Case) -> list[Prediction]:
                 Prediction(
                     name,
                     statistic,
-                    compute(formula.statistics[statistic], case, rho),
+                    np.full(rho.shape, np.nan)
+                    if case.lacks(name, statistic)
+                    else compute(formula.statistics[statistic], case, rho),
                     np.broadcast_to(claimed, rho.shape),
                 )
                 for statistic in STATISTICS

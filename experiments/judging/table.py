@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from experiments.experiment import STATISTICS, Case, Experiment
 from experiments.judging.curves import judge_curve, judge_formula
@@ -30,7 +31,9 @@ def judge(
             curves = []
             for prediction in own:
                 if found is None:
-                    levels = _unjudged(len(levels_db))
+                    levels = _unjudged(len(levels_db), "not simulated")
+                elif case.lacks(prediction.formula, prediction.statistic):
+                    levels = _unjudged(len(levels_db), _no_formula_note(found, prediction))
                 else:
                     levels = judge_levels(prediction, found, experiment.tolerance, comparisons)
                 blocks.append(_columns(case, levels_db, prediction, found, levels))
@@ -43,10 +46,14 @@ def judge(
     return table.infer_objects().astype({"crossings": whole}), judgements
 
 
-def _unjudged(size: int) -> LevelVerdicts:
-    return LevelVerdicts(
-        np.full(size, np.nan), np.full(size, "inconclusive"), np.full(size, "not simulated")
-    )
+def _unjudged(size: int, note: ArrayLike) -> LevelVerdicts:
+    return LevelVerdicts(np.full(size, np.nan), np.full(size, "inconclusive"), np.full(size, note))
+
+
+def _no_formula_note(found: Simulation, prediction: Prediction) -> ArrayLike:
+    note = "no formula for this channel: the simulation stands alone"
+    reliable = getattr(found, prediction.statistic).reliable
+    return np.where(reliable, note, f"{note}; too few independent fades")
 
 
 def _columns(

@@ -1,12 +1,10 @@
 """A run's formulas, looked up in the catalogue."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic import Law
 from experiments.catalogue import MODELS, Formula
+from experiments.catalogue.building import law_of
 from experiments.experiment import Case, Experiment
 
 
@@ -19,11 +17,6 @@ def formulas_used(experiment: Experiment) -> list[Formula]:
     """The catalogue's entries for the formulas of a run, each once."""
     found = (find_formula(case, name) for case in experiment.cases for name in case.formulas)
     return list({(each.name, each.summary): each for each in found if each}.values())
-
-
-def law_of(case: Case, **changes: float) -> Law:
-    parameters: dict[str, Any] = {**case.parameters, **changes}
-    return MODELS[case.model].law(**parameters)
 
 
 def claimed_levels(case: Case, name: str, levels_db: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from experiments.config.notation import notation
 from experiments.experiment import Case, Experiment, LevelAxis, Statistic, Value
 from experiments.output.text import one_line, value_text
 
@@ -66,6 +67,10 @@ def case_name(case: Case) -> str:
     if case.label:
         return one_line(case.label)
     return settings_text(distinguishing(case)) or case.model
+
+
+def parameters_text(case: Case) -> str:
+    return settings_text({key: notation(each, value_text) for key, each in case.parameters.items()})
 
 
 def settings_text(settings: Mapping[str, Value]) -> str:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.catalogue import Formula
+from experiments.catalogue.building import law_of
 from experiments.experiment import Case, Experiment, Value
-from experiments.output.formulas import find_formula, law_of
+from experiments.output.formulas import find_formula
 from experiments.output.labels import distinguishing
 
 MOST_MAPS = 8

@@ -27,9 +27,10 @@ def _environment() -> Environment:
     environment.filters.update(
         case_name=labels.case_name,
         counted=text.counted,
+        lacking_formulas=verdicts.lacking_formulas,
         minus=text.true_minus,
         percent=text.percent_text,
-        settings=labels.settings_text,
+        parameters=labels.parameters_text,
         spans=text.spans_text,
         telling_curve=verdicts.telling_curve,
         value=text.value_text,

@@ -25,6 +25,8 @@ def print_summary(result: Result, console: Console) -> None:
         console.print("Each row shows the worst of its cases. The report lists every case.")
     elif judgements:
         _print_every_case(judgements, len(result.experiment.cases) > 1, console)
+    for sentence in verdicts.lacking_formulas(result):
+        console.print(Text(sentence, "yellow"))
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
     if unsimulated:
         console.print(Text(f"Theory only, so no verdict: {counted(unsimulated, 'case')}."))
@@ -45,6 +47,11 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
             console.print(Text(f"  expected {check.expected}, found {check.found}"))
             console.print(Text(f"  {finding.evidence}"))
     passed = sum(len(result.checks) for result in results) - failed
+    simulated = (run.case for result in results for run in result.runs)
+    lacking = [case for case in simulated if case.without_exact and case.formulas == ("exact",)]
+    if lacking:
+        cases = counted(len(lacking), "case")
+        console.print(Text(f"Not checked in full, for want of a formula: {cases}.", "yellow"))
     console.print(Text(f"{passed} passed, {failed} failed", "bold red" if failed else "green"))
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from experiments.experiment import Verdict
-from experiments.output.text import ratio_text, spans_text, value_text
+from experiments.experiment import Statistic, Verdict
+from experiments.output.text import numbers_text, ratio_text, spans_text, value_text
 from experiments.result import Check, Curve, Judgement, Result
 
 GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
@@ -47,6 +47,8 @@ class Finding:
     def evidence(self) -> str:
         if not self.check.case.simulate:
             return "the case is not simulated"
+        if self.curve and self.check.case.lacks(self.curve.formula, self.curve.statistic):
+            return f"{self.curve.formula} has no formula for this channel, so nothing was judged"
         if self.curve is None or self.curve.worst_ratio is None:
             return "no level could be judged"
         return (
@@ -60,7 +62,25 @@ class Finding:
 
 
 def simulated_judgements(result: Result) -> list[Judgement]:
-    return [judgement for judgement in result.judgements if judgement.case.simulate]
+    """Those that had both a simulation and a formula to go by."""
+    return [each for each in result.judgements if each.case.simulate and not each.is_void]
+
+
+def lacking_formulas(result: Result) -> list[str]:
+    """A sentence on each group of cases for which `exact` lacks the same statistics."""
+    groups: dict[tuple[tuple[Statistic, ...], bool], list[int]] = {}
+    for case in result.experiment.cases:
+        if case.without_exact and "exact" in case.formulas:
+            groups.setdefault((case.without_exact, case.simulate), []).append(case.number)
+    sentences = []
+    for (statistics, simulated), numbers in groups.items():
+        *others, last = (statistic.upper() for statistic in statistics)
+        names = f"{', '.join(others)} or {last}" if others else last
+        where = f"case{'s' * (len(numbers) > 1)} {numbers_text(numbers)}"
+        where = where if len(result.experiment.cases) > 1 else "this channel"
+        outcome = "simulation stands alone" if simulated else "nor was it simulated"
+        sentences.append(f"No exact formula for the {names} of {where}; {outcome}.")
+    return sentences
 
 
 def tallies(result: Result) -> list[Tally]:

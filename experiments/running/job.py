@@ -3,7 +3,7 @@
 import dataclasses
 from collections import deque
 
-from experiments.catalogue import MODELS
+from experiments.catalogue.building import law_of, process_of, unit_shift_db
 from experiments.experiment import Case, Experiment
 from experiments.result import CaseRun
 from experiments.storage.counts import Counted, CountsLog
@@ -25,8 +25,9 @@ class Job:
     """
 
     def __init__(self, experiment: Experiment, case: Case, seed: int) -> None:
-        channel = MODELS[case.model].process(**case.parameters)  # type: ignore[arg-type]
-        levels_db = tuple(experiment.relative_levels_db(case).tolist())
+        channel = process_of(case)
+        shift_db = unit_shift_db(law_of(case), channel)
+        levels_db = tuple((experiment.relative_levels_db(case) + shift_db).tolist())
         stop = experiment.stop
         self.case, self.plan = case, Plan(channel, levels_db, seed, case.number)
         self.seconds = 0.0

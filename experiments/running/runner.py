@@ -11,7 +11,7 @@ import fadesim
 from experiments import output
 from experiments.errors import InputError, RunError
 from experiments.experiment import Experiment
-from experiments.judging.curves import checks_of
+from experiments.judging.curves import checks_of_run
 from experiments.judging.predictions import Prediction, predict
 from experiments.judging.table import judge
 from experiments.output.report import remove_report
@@ -81,9 +81,7 @@ def _judged(
         seed=seed,
         table=table,
         judgements=tuple(judgements),
-        checks=tuple(
-            check for each in judgements if each.case.simulate for check in checks_of(each)
-        ),
+        checks=tuple(checks_of_run(judgements)),
         runs=tuple(run for _, run in finished),
         versions=versions(),
     )

@@ -11,7 +11,8 @@ from pathlib import Path
 import filelock
 
 from experiments.catalogue import MODELS
-from experiments.config.channels import parameters_of
+from experiments.catalogue.building import without_defaults
+from experiments.catalogue.entries import parameters_of
 from experiments.errors import InputError
 from experiments.experiment import Case, Experiment, Value
 from experiments.storage import FORMAT_VERSION
@@ -112,6 +113,8 @@ def _earlier_run(folder: Path, experiment: Experiment) -> Header | None:
 def _chosen(case: Case) -> dict[str, Value]:
     """Defaults are left out, so that a model can gain a parameter and still open its old runs."""
     defaults = parameters_of(MODELS[case.model].process)
+    if "of" in case.parameters:
+        return without_defaults(case.channel)
     return {key: value for key, value in case.parameters.items() if value != defaults[key]}
 
 

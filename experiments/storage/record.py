@@ -61,5 +61,4 @@ def read_record(folder: Path) -> dict[str, Any] | None:
 
 def _case_record(run: CaseRun) -> dict[str, Any]:
     outcome = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
-    channel = {"model": run.case.model, **run.case.parameters}
-    return outcome | {"case": run.case.number, "channel": channel}
+    return outcome | {"case": run.case.number, "channel": run.case.channel}

@@ -146,10 +146,10 @@ def test_theory_allows_what_cannot_be_simulated(refusal):
     assert case.parameters["m"] == 5000
 
 
-def test_correlated_slopes_have_neither_a_process_nor_an_exact_formula(refusal):
+def test_correlated_slopes_have_neither_a_process_nor_an_exact_lcr(refusal):
     text = "channel: {model: kappa_mu_shadowed, kappa: 1, mu: 2, m: 1, slope_correlation: 0.3}"
     assert "line 1: channel.slope_correlation: to be simulated, must be 0" in refusal(text)
-    assert "line 1: channel.slope_correlation: must be 0 for" in refusal(text, "simulate=false")
+    assert load("my.yaml", ["simulate=false"]).cases[0].without_exact == ("lcr", "afd")
 
 
 def test_the_examples_in_the_reference_load(write):

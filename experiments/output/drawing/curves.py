@@ -85,7 +85,8 @@ def draw_page(result: Result, page: Page) -> Figure:
     series = page_series(result.table, page)
     looks = {case.number: _Look(i, len(page.cases)) for i, case in enumerate(page.cases)}
     dashes = _dashes(page.cases)
-    compared = list(dict.fromkeys(each.formula for each in series if each.case.simulate))
+    judged = [each for each in series if each.case.simulate and each.has_formula]
+    compared = list(dict.fromkeys(each.formula for each in judged))
     legends = _legends(experiment, series, looks, dashes)
     figure, panels = stacked_panels(legends, [_MAIN_HEIGHT] + [_RATIO_HEIGHT] * len(compared))
 
@@ -100,7 +101,7 @@ def draw_page(result: Result, page: Page) -> Figure:
         _draw_simulation(panels[0], each, looks[each.case.number])
 
     for axes, formula in zip(panels[1:], compared, strict=True):
-        own = [each for each in series if each.formula == formula and each.case.simulate]
+        own = [each for each in judged if each.formula == formula]
         _frame_ratios(axes, own, experiment.tolerance)
         for each in own:
             _draw_ratios(axes, each, looks[each.case.number])
@@ -129,7 +130,7 @@ def _legends(
     nothing = np.empty(0)
     key = [
         Entry(_line(nothing, nothing, style.INK, dashes[formula]), literal(formula))
-        for formula in dict.fromkeys(each.formula for each in series)
+        for formula in dict.fromkeys(each.formula for each in series if each.has_formula)
     ]
     simulated = any(case.simulate for case in cases)
     markers = []
@@ -138,10 +139,12 @@ def _legends(
         if len(experiment.cases) > 1 or case.label:
             label = case_label(case)
             suffix = " (theory)" if simulated and not case.simulate else ""
+            if key and not any(each.has_formula for each in series if each.case is case):
+                suffix = " (no formula)"
             markers.append(Entry(marker, label._replace(text=label.text + suffix)))
         elif simulated:
             key.append(Entry(marker, Label("simulation")))
-    if simulated:
+    if any(each.case.simulate and each.has_formula for each in series):
         band = Label(f"±{percent_text(experiment.tolerance)}")
         key.append(Entry(Patch(facecolor=_BAND), band))
     return [markers, key]

@@ -36,6 +36,10 @@ class Series:
     """The levels at which the simulation has enough data."""
 
     @property
+    def has_formula(self) -> bool:
+        return not np.isnan(self.predicted).all()
+
+    @property
     def ratio_interval(self) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
             return self.predicted / self.ci_high, self.predicted / self.ci_low
