@@ -15,7 +15,7 @@ ZOOM = 4
 _DEEPEST_ZOOM = 7
 ZOOMED_ROW = np.arange(-MARGIN, ZOOM + MARGIN + 1, dtype=np.float64)
 CAUTIONS = {
-    Texture.SMOOTH: Caution(shape=1.0, error=0.01, depth=3.0),
+    Texture.SMOOTH: Caution(shape=1.0, error=0.02, depth=10.0),
     Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
 }

@@ -1,14 +1,15 @@
 """The times at which a path crosses a level."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fadesim.crossings.continuous import CAUTIONS, ZOOM, ZOOMED_ROW, bounded
 from fadesim.crossings.turning import MARGIN, MONOTONE, survey
 from fadesim.paths.demands import Texture
-from fadesim.paths.times import Doubles, Path, Points
+from fadesim.paths.times import Doubles, Path, Points, Values
 
 _DEEPEST_ZOOM = 5
-_ZOOMS_ON_A_CROSSING = 2
+_BISECTIONS = 12
 _BAND = 0.15
 
 
@@ -27,7 +28,7 @@ def crossing_times(
         # The ends of a zoomed row have been seen already.
         inside = slice(MARGIN + bool(depth), -MARGIN - bool(depth))
         seen.append(np.array([times[:, inside].ravel(), values[:, inside].ravel()]))
-        starts = times[:, MARGIN : -MARGIN - 1][_needs_zoom(values, level, texture, depth)]
+        starts = times[:, MARGIN : -MARGIN - 1][_needs_zoom(values, level, texture)]
         if not starts.size:
             break
         step /= ZOOM
@@ -36,13 +37,17 @@ def crossing_times(
     at, powers = known[:, np.argsort(known[0], kind="stable")]
     is_below = powers < level
     i = np.flatnonzero(is_below[:-1] != is_below[1:])
-    part = (level - powers[i]) / (powers[i + 1] - powers[i])
-    return bool(is_below[0]), at[i] + part * (at[i + 1] - at[i])
+    if not i.size:
+        return bool(is_below[0]), at[i]
+    middles, half_widths = (at[i + 1] + at[i]) / 2, (at[i + 1] - at[i]) / 2
+    for _ in range(_BISECTIONS):
+        half_widths /= 2
+        is_early = (power(Points(middles, *bounds)) < level) == is_below[i]
+        middles += np.where(is_early, half_widths, -half_widths)
+    return bool(is_below[0]), middles
 
 
-def _needs_zoom(
-    values: np.typing.NDArray[np.float32], level: float, texture: Texture, depth: int
-) -> np.typing.NDArray[np.bool_]:
+def _needs_zoom(values: Values, level: float, texture: Texture) -> NDArray[np.bool_]:
     kinds = np.zeros(values.shape, np.uint8)
     turns, roughness = np.zeros((2, *values.shape), np.float32)
     outputs = kinds.ravel(), turns.ravel(), roughness.ravel()
@@ -54,5 +59,4 @@ def _needs_zoom(
     most = np.maximum(np.maximum(before, after), np.abs(turns))
     may_peak = roughness > 2 * most
     is_near = (least - _BAND * roughness < level) & ((level <= most + _BAND * roughness) | may_peak)
-    crosses = ((before < level) != (after < level)) & (depth < _ZOOMS_ON_A_CROSSING)
-    return np.asarray(crosses | (is_near & (kinds[:, :count] != MONOTONE)))
+    return np.asarray(is_near & (kinds[:, :count] != MONOTONE))

@@ -14,7 +14,7 @@ from fadesim.spectra import Spectrum
 
 _FEWEST_PERIODS = 32
 _BINS_PER_DETAIL = 7.9
-_FRAME_KNOTS = 2**15
+_FRAME_KNOTS = 2**13
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fadesim.parameters import Number, ParameterError
 from fadesim.paths import clocks, copula
@@ -110,7 +111,7 @@ class Scene:
         frame = self._frame(dominant, los_doppler)
         pair = self._clusters(1, frame)
 
-        def values(times: Times) -> np.typing.NDArray[np.complex128]:
+        def values(times: Times) -> NDArray[np.complex128]:
             own = self._clock(times)
             turned = np.exp(2j * np.pi * frame * own.array)
             return np.asarray((pair.complex_values(own) + dominant) * turned)
