@@ -44,11 +44,13 @@ class Tabulated(Distribution):
 
     @functools.cached_property
     def _span(self) -> tuple[float, float]:
-        return self._edge(-_REACH), self._edge(_REACH)
+        offsets = _REACH * np.geomspace(1e-6, 1, _PROBES)
+        u = self.centre + np.r_[-offsets[::-1], 0, offsets]
+        peak = (self.source.log_pdf(u) + u).argmax()
+        return self._edge(u[peak::-1]), self._edge(u[peak:])
 
-    def _edge(self, reach: float) -> float:
-        """Going outwards, a level at which the density has just left the range of float64."""
-        u = self.centre + reach * np.r_[0, np.geomspace(1e-6, 1, _PROBES)]
+    def _edge(self, u: Floats) -> float:
+        """Going outwards along `u`, a level at which the density has just underflowed."""
         for _ in range(_MOST_ZOOMS):
             heights = self.source.log_pdf(u) + u
             beyond = (heights < -_BELOW_FLOAT64) & (np.arange(u.size) > heights.argmax())

@@ -29,6 +29,12 @@ LAWS = [
     analytic.NakagamiIG(m=2, sigma=0.5),
     analytic.RiceIG(k=2, sigma=0.5, shadowing="eltoft"),
     analytic.KappaMuShadowed(kappa=1, mu=2, m=0.4),
+    analytic.Rice(k=2, los_doppler=0.5),
+    analytic.Hoyt(q=0.5),
+    analytic.Lognormal(sigma=0.5),
+    analytic.Loo(k=2, sigma=0.5),
+    analytic.Ratio(of=[analytic.Rayleigh(), analytic.Weibull(shape=3)]),
+    analytic.Selection(of=[analytic.Rayleigh(), analytic.Suzuki(sigma=0.5)]),
 ]
 
 
@@ -66,6 +72,9 @@ def test_bad_levels_are_refused(rho):
         (analytic.Nakagami, {"m": True}, "m must be a number"),
         (analytic.Nakagami, {"m": None}, "m must be a number"),
         (analytic.Rayleigh, {"spectrum": "pink"}, "spectrum must be one of jakes, gaussian"),
+        (analytic.Hoyt, {"q": 1.5}, "q must be at most 1"),
+        (analytic.Loo, {"sigma": 1}, "k or k_db must be given"),
+        (analytic.Rice, {"k": 1, "los_doppler": 2}, "los_doppler must be at most 1"),
         (analytic.Rice, {}, "k or k_db must be given"),
         (analytic.Rice, {"k": -1}, "k must be at least 0"),
         (analytic.Rice, {"k": 1, "k_db": 0}, "k_db cannot be given together with k"),

@@ -51,8 +51,10 @@ SHADOWED = {
     "kappa_mu_shadowed": st.builds(
         analytic.KappaMuShadowed, kappa=kappa, mu=shape, m=between(0.25, 200), doppler_ratio=speed
     ),
+    "loo": st.builds(analytic.Loo, k=kappa, sigma=between(0.02, 1), doppler_ratio=speed),
 }
 LAWS = {
+    "eta_mu": st.builds(analytic.EtaMu, eta=between(1e-3, 1e3), mu=shape),
     "kappa_mu": st.builds(analytic.KappaMu, kappa=kappa, mu=shape),
     "inverse_nakagami": st.builds(analytic.InverseNakagami, ms=inverse_shape),
     "inverse_gaussian": st.builds(analytic.InverseGaussian, sigma=sigma),
