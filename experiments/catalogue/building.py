@@ -1,9 +1,11 @@
 """The process and the law of a channel that is given as JSON data."""
 
 import dataclasses
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import analytic
@@ -23,7 +25,13 @@ def process_of(case: Case) -> fadesim.Channel:
 
 
 def law_of(case: Case, **changes: float) -> analytic.Law:
-    return _build(case.channel | changes, lambda model: model.law, analytic.Branch)
+    return _law(json.dumps(case.channel | changes))
+
+
+@lru_cache(maxsize=256)
+def _law(channel: str) -> analytic.Law:
+    """Kept, since a composed law may have found its rms by quadrature."""
+    return _build(json.loads(channel), lambda model: model.law, analytic.Branch)
 
 
 def unit_shift_db(law: analytic.Law, process: fadesim.Channel) -> float:

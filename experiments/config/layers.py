@@ -48,6 +48,7 @@ class Layers:
 
     def varied_keys(self) -> list[str]:
         keys = [*(key for case in self.cases for key in case), *self.sweep]
+        keys.sort(key=lambda key: key != "model")
         displaced = displaced_by(keys)
         return list(dict.fromkeys([*keys, *(key for key in self.channel if key in displaced)]))
 

@@ -1,5 +1,6 @@
 """What runs, cases, parameters and axes are called."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -67,6 +68,13 @@ def case_name(case: Case) -> str:
     if case.label:
         return one_line(case.label)
     return settings_text(distinguishing(case)) or case.model
+
+
+def split_branch(key: str) -> tuple[str, str]:
+    """`of.1.of.2.m` as `m` and `branch 1.2`. Either part may be empty."""
+    numbers = re.findall(r"\bof\.(\d+)", key)
+    own = ".".join(key.split(".")[2 * len(numbers) :])
+    return own, f"branch {'.'.join(numbers)}" if numbers else ""
 
 
 def parameters_text(case: Case) -> str:

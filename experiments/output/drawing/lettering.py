@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 from experiments.experiment import Case, Value
 from experiments.output.drawing.style import fonts
-from experiments.output.labels import SYMBOLS, distinguishing
+from experiments.output.labels import SYMBOLS, distinguishing, split_branch
 from experiments.output.text import one_line, true_minus, value_text
 
 _LINE_LENGTH = 48
@@ -57,8 +57,10 @@ def settings_label(settings: Mapping[str, Value]) -> Label:
     length = 0
     for key, value in settings.items():
         text = literal(true_minus(value_text(value))).text.replace("$", r"\$")
-        name = _symbol(key) if key in SYMBOLS else literal(key).text.replace("$", r"\$")
-        width = len(text) + (2 if key in SYMBOLS else len(key)) + 5
+        own, branch = split_branch(key)
+        name = _symbol(own) if own in SYMBOLS else literal(own).text.replace("$", r"\$")
+        name = f"{name} of {branch}" if own and branch else name or branch
+        width = len(text) + (2 if own in SYMBOLS else len(own)) + len(branch) + 5
         if length and length + width > _LINE_LENGTH:
             lines.append([])
             length = 0
