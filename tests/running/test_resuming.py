@@ -79,7 +79,7 @@ def test_a_failed_write_leaves_the_earlier_file(monkeypatch):
 
 def test_counts_from_another_grid_are_not_mixed_in(run, monkeypatch, simulated, saved_batches):
     run()
-    saved, usual = saved_batches(), Plan.points_per_period.func
+    saved, usual = saved_batches(), Plan.points_per_period.__get__
     simulated.clear()
     monkeypatch.setattr(Plan, "points_per_period", property(lambda plan: 2 * usual(plan)))
     run()
