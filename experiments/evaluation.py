@@ -9,15 +9,12 @@ import pandas as pd
 
 from experiments.catalogue import MODELS
 from experiments.catalogue.entries import Function, Levels
-from experiments.config import ranges, scalars, schema
-from experiments.config.channels import NoFormula, build_case, compute, warn_of_idle_keys
-from experiments.config.errors import Problem, located, within
+from experiments.config import scalars, schema
+from experiments.config.channels import NoFormula, compute
+from experiments.config.errors import Problem, located
 from experiments.config.formulas import check_known, no_formula
-from experiments.config.layers import check_keys, read_channel
-from experiments.config.limits import MAX_LEVELS
-from experiments.config.tree import from_python
-from experiments.config.variants import lone_channel
-from experiments.experiment import Case, LevelAxis
+from experiments.config.single import read_case, read_numbers
+from experiments.experiment import Case
 
 _log = logging.getLogger(__name__)
 
@@ -41,33 +38,17 @@ def evaluate(
     92.21
     """
     try:
-        levels = _read_levels(schema.DEFAULT_LEVELS if levels_db is None else levels_db)
-        case = _read_case(model, parameters or {}, levels, schema.axis_name(level_axis))
+        levels = read_numbers(
+            "levels_db", schema.DEFAULT_LEVELS if levels_db is None else levels_db
+        )
+        case = read_case(
+            model, parameters or {}, levels, schema.axis_name(level_axis), simulate=False
+        )
         formula = scalars.name(formula)
         check_known([formula], [case.model], ())
         return _tabulate(case, formula, levels)
     except Problem as problem:
         raise located("", problem.path, problem.rule) from None
-
-
-def _read_levels(given: object) -> list[float]:
-    with within("levels_db"):
-        data = from_python(given, "levels_db").data()
-        return list(map(float, ranges.values(data, scalars.number, MAX_LEVELS)))
-
-
-def _read_case(
-    model: str, parameters: Mapping[str, Any], levels: list[float], axis: LevelAxis
-) -> Case:
-    model = scalars.choice(model, MODELS, "model")
-    given = from_python(parameters, "").data()
-    if "model" in given:
-        raise Problem("is given twice", ("model",))
-    check_keys(given, [model], ())
-    channel = lone_channel(read_channel(given | {"model": model}, ()))
-    case = build_case(channel.data(), levels, axis, simulate=False)
-    warn_of_idle_keys(given, axis)
-    return case
 
 
 def _tabulate(case: Case, formula_name: str, levels: list[float]) -> pd.DataFrame:

@@ -5,13 +5,19 @@ from typing import Annotated
 
 import typer
 
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A name from `fadesim list`.")]
+ChannelKeys = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="KEY=VALUE", help="The channel's keys, as in a config."),
+]
+LevelAxisName = Annotated[
+    str, typer.Option(metavar="AXIS", help="What the levels refer to: rms, absolute or snr.")
+]
+
 
 def evaluate(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name from `fadesim list`.")],
-    parameters: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="KEY=VALUE", help="The channel's keys, as in a config."),
-    ] = None,
+    model: ModelName,
+    parameters: ChannelKeys = None,
     levels_db: Annotated[
         str | None,
         typer.Option(
@@ -22,9 +28,7 @@ def evaluate(
     formula: Annotated[
         str, typer.Option(metavar="NAME", help="One of the model's formulas.")
     ] = "exact",
-    level_axis: Annotated[
-        str, typer.Option(metavar="AXIS", help="What the levels refer to: rms, absolute or snr.")
-    ] = "rms",
+    level_axis: LevelAxisName = "rms",
 ) -> None:
     """Print a formula's pdf, CDF, LCR and AFD as CSV, with no simulation.
 

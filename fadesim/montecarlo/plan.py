@@ -13,7 +13,7 @@ from fadesim.crossings.continuous import Counter, Layout
 from fadesim.crossings.ranks import Levels
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.paths.clocks import SEGMENT_PERIODS
-from fadesim.paths.demands import Demands
+from fadesim.paths.demands import Demands, Texture
 from fadesim.paths.times import Path
 
 RECOUNT_FINENESS = 4
@@ -22,7 +22,10 @@ _MOST_KNOTS = 2**19
 _LONGEST_BLOCK = 4096
 # Blocks grow, so that a short run has enough of them and a long one has few overheads.
 _PERIODS_BEFORE_BLOCK = {64: 16, 112: 64, 160: 256, 208: 1024}
-_FEWEST_BLOCKS, _MOST_BLOCKS = 16, 128
+_FEWEST_BLOCKS = 16
+# Batches grow too, up to a second or two: all that an interrupted run can lose.
+_MOST_BLOCKS = {Texture.SMOOTH: 512, Texture.CUSPED: 128, Texture.ROUGH: 48}
+_MOST_KNOTS_IN_A_BATCH = 2**26
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,13 @@ class Plan:
             _MOST_POINTS / self.points_per_period, _MOST_KNOTS / self.demands.knots_per_period
         )
         longest = min(max(2 ** math.floor(math.log2(affordable)), SEGMENT_PERIODS), _LONGEST_BLOCK)
+        knots = longest * self.demands.knots_per_period
+        most = min(_MOST_BLOCKS[self.demands.texture], int(_MOST_KNOTS_IN_A_BATCH / knots))
         block = 0
         while periods > 0:
             sizes = (size for end, size in _PERIODS_BEFORE_BLOCK.items() if block < end)
             size = min(next(sizes, longest), longest)
-            blocks = _FEWEST_BLOCKS * min(max(block // 256, 1), _MOST_BLOCKS // _FEWEST_BLOCKS)
+            blocks = _FEWEST_BLOCKS * max(min(block // 256, most // _FEWEST_BLOCKS), 1)
             yield Batch(block, size, min(blocks * size, periods))
             block, periods = block + blocks, periods - blocks * size
 
