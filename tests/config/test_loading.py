@@ -155,4 +155,4 @@ def test_correlated_slopes_have_neither_a_process_nor_an_exact_lcr(refusal):
 def test_the_examples_in_the_reference_load(write):
     page = (Path(__file__).parents[2] / "docs" / "config.md").read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
-    assert [len(load(write(example)).cases) for example in examples] == [6, 3]
+    assert [len(load(write(example)).cases) for example in examples] == [6, 2, 6, 3]

@@ -12,7 +12,7 @@ from experiments.storage.folder import fingerprint
 
 NESTED = """\
 channel:
-  model: selection
+  model: mrc
   of:
     - model: product
       of:
@@ -34,7 +34,7 @@ def test_a_case_becomes_the_objects_that_it_describes(write, package, build):
     hops = [branch(package.Rayleigh()), branch(package.Rice(k=2), power_db=-3)]
     direct = package.Nakagami(m=2, spectrum={"name": "bell", "coefficient": 4})
     branches = [branch(package.Product(of=hops)), branch(direct, doppler_scale=0.5)]
-    assert build(case) == package.Selection(of=branches)
+    assert build(case) == package.MRC(of=branches)
     assert json.loads(json.dumps(case.parameters)) == case.parameters
 
 

@@ -1,0 +1,28 @@
+title: Further Doppler spectra
+description: >-
+  Each spectrum on Rayleigh fading, whose LCR measures its spread. On Rice fading, the mean shift
+  of an asymmetric spectrum counts too.
+channel: {model: rayleigh}
+cases:
+  - {spectrum: flat}
+  - {spectrum: rounded}
+  - {spectrum: {name: rounded, polynomial: [1, -1, 0.5]}}
+  - {spectrum: {name: bell, coefficient: 4}}
+  - {spectrum: {name: asymmetric_jakes, frequency_interval: [-0.5, 1]}}
+  - {spectrum: {name: restricted_jakes, frequency_interval: [0.3, 0.9]}}
+  - label: bi_gaussian
+    spectrum: &bi_gaussian
+      name: bi_gaussian
+      standard_deviations: [0.1, 0.2]
+      center_frequencies: [-0.8, 0.4]
+      power_gains: [1, 0.5]
+  - {spectrum: {name: mobile_to_mobile, speed_ratio: 0.5}}
+  - {label: table, spectrum: {name: table, frequencies: [-1, 0.2, 1], densities: [0.5, 2, 0]}}
+  - {model: rice, k: 2, spectrum: asymmetric_jakes}
+  - {label: "rice, bi_gaussian", model: rice, k: 2, los_doppler: 0.5, spectrum: *bi_gaussian}
+  - {model: suzuki, sigma: 0.5, spectrum: flat, shadow_spectrum: bell}
+levels_db: {start: -12, stop: 3, step: 3}
+plot: {statistics: [lcr]}
+stop: {periods: 4e5}
+tolerance: 0.015
+seed: 1
