@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from experiments.errors import InputError, RunError
     from experiments.evaluation import evaluate
+    from experiments.generating import generate
     from experiments.measuring import Measurement, measure
     from experiments.result import Result
     from experiments.runs import check, report, run
@@ -20,6 +21,7 @@ __all__ = [
     "RunError",
     "check",
     "evaluate",
+    "generate",
     "measure",
     "report",
     "run",
@@ -32,6 +34,7 @@ _HOMES = {
     "RunError": "errors",
     "check": "runs",
     "evaluate": "evaluation",
+    "generate": "generating",
     "measure": "measuring",
     "report": "runs",
     "run": "runs",

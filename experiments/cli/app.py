@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import evaluating, listing, measuring, running
+from experiments.cli import durations, evaluating, generating, listing, measuring, running
 from experiments.cli.exits import ExitStatusGroup
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app.command("run")(running.run)
 app.command("check")(running.check)
 app.command("report")(running.report)
 app.command("eval")(evaluating.evaluate)
+app.command("durations")(durations.durations)
+app.command("generate")(generating.generate)
 app.command("measure")(measuring.measure)
 app.command("list")(listing.list_all)
 
