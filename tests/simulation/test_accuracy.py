@@ -22,6 +22,8 @@ OTHERS = [
     ("kappa_mu", {"kappa": 0, "mu": 0.9}),
     ("f_composite", {"m": 0.8, "ms": 1.4, "doppler_ratio": 0.02}),
     ("f_composite", {"m": 2, "ms": 3, "doppler_ratio": 10}),
+    # The line of sight is so strong that the slow shadow's own slope makes the crossings.
+    ("rice_ig", {"k": 1000, "sigma": 0.8, "doppler_ratio": 0.05}),
     ("rice_ig", {"k_db": 6, "sigma": 1.2, "shadowing": "eltoft", "doppler_ratio": 0}),
     ("kappa_mu_shadowed", {"kappa": 4, "mu": 1, "m": 0.25, "doppler_ratio": 0.2}),
     ("kappa_mu_shadowed", {"kappa": 2, "mu": 0.85, "m": 0.5, "doppler_ratio": 0.01}),

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import signal
 from scipy.special import j0
 
 import fadesim
@@ -91,10 +92,16 @@ def test_chunks_equal_the_whole(channel):
 
 
 @pytest.mark.parametrize("channel", [fadesim.Nakagami(m=1.3), fadesim.KappaMu(kappa=2, mu=0.8)])
-def test_no_seam(channel):
+def test_no_jump_in_a_constructed_path(channel):
     envelope = np.sqrt(powers(channel, 3_000_000, 200))
     # No slope of these envelopes has a standard deviation above 2.8 per period.
     assert np.abs(np.diff(envelope)).max() * 200 < 6.5 * 2.8
+
+
+def test_no_seam_leaks_power_beyond_the_doppler_frequency():
+    path = Scene(SPECTRA["jakes"], 1).gaussian()(Grid(0.25, 100_000))
+    high_pass = signal.firwin(101, 1.4, window=("kaiser", 12), pass_zero=False, fs=4)
+    assert np.abs(np.convolve(path, high_pass, "valid")).max() < 1e-3
 
 
 def test_a_stream_neither_repeats_nor_drifts():
