@@ -27,7 +27,7 @@ def read_keys(model: str, given: Mapping[str, Any]) -> dict[str, Any]:
     if "model" in given:
         raise Problem("is given twice", ("model",))
     check_keys(given, [model], ())
-    return lone_channel(read_channel({**given, "model": model}, ())).data()
+    return dict(lone_channel(read_channel({**given, "model": model}, ())).data())
 
 
 def read_case(
