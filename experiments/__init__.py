@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from experiments.evaluation import evaluate
     from experiments.generating import generate
     from experiments.measuring import Measurement, measure
+    from experiments.own_formulas.asserting import assert_agrees
     from experiments.result import Result
     from experiments.runs import check, report, run
 
@@ -19,6 +20,7 @@ __all__ = [
     "Measurement",
     "Result",
     "RunError",
+    "assert_agrees",
     "check",
     "evaluate",
     "generate",
@@ -32,6 +34,7 @@ _HOMES = {
     "Measurement": "measuring",
     "Result": "result",
     "RunError": "errors",
+    "assert_agrees": "own_formulas.asserting",
     "check": "runs",
     "evaluate": "evaluation",
     "generate": "generating",

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from experiments.own_formulas.formula import OwnFormula
 
 Statistic = Literal["lcr", "afd", "cdf"]
 Verdict = Literal["agrees", "disagrees", "inconclusive"]
@@ -38,6 +41,8 @@ class Case:
     expect: Mapping[str, Verdict | Mapping[Statistic, Verdict]] = field(default_factory=dict)
     without_exact: tuple[Statistic, ...] = ()
     """The statistics for which `exact` has no formula, so that the simulation stands alone."""
+    own_formulas: Mapping[str, "OwnFormula"] = field(default_factory=dict)
+    """Those of `formulas` that the user gave as functions. A config can give none."""
 
     @property
     def channel(self) -> dict[str, Any]:

@@ -37,6 +37,8 @@ class Judgement:
     curves: tuple[Curve, ...]
     worst: Curve
     """The curve that decided the verdict, or the one furthest from the simulation."""
+    diagnosis: tuple[str, ...] = ()
+    """Sentences on how the formula is wrong, as far as the data shows it."""
 
     @property
     def is_void(self) -> bool:

@@ -1,5 +1,6 @@
 """`run`, `check` and `report` from Python."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from rich.console import Console
 from experiments.config import Overrides, Source, expand, load
 from experiments.errors import InputError
 from experiments.experiment import Experiment
+from experiments.own_formulas.attaching import attach
+from experiments.own_formulas.functions import Formulas, OwnFunction, gather
 from experiments.result import Result
 from experiments.running.runner import carry_out
 from experiments.running.suite import run_each
@@ -17,12 +20,17 @@ from experiments.storage.record import RECORD, read_record
 
 REGRESSION_SET = "regression"
 
+_log = logging.getLogger(__name__)
+
 
 def run(
     config: Source,
     *,
     out: str | Path | None = None,
     overrides: Overrides = (),
+    formula: Formulas = None,
+    afd_formula: Formulas = None,
+    cdf_formula: Formulas = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -33,9 +41,12 @@ def run(
     A folder that holds part of the same run is resumed or extended. `overrides` maps dotted keys
     to values, such as `{"channel.m": 2}`. All cores are used unless `workers` says otherwise, or
     `scheduler` gives the address of a Dask scheduler. Raises `InputError` or `RunError`.
+
+    `formula`, `afd_formula` and `cdf_formula` each take a function `f(rho, ...)`, its place as
+    "FILE.py:FUNCTION", or a list of these. They are judged beside the config's formulas.
     """
     (result,) = run_each(
-        [load(config, overrides)],
+        [attach(load(config, overrides), gather(formula, afd_formula, cdf_formula))],
         out=out,
         workers=workers,
         scheduler=scheduler,
@@ -49,6 +60,9 @@ def check(
     *configs: Source,
     out: str | Path | None = None,
     overrides: Overrides = (),
+    formula: Formulas = None,
+    afd_formula: Formulas = None,
+    cdf_formula: Formulas = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -60,9 +74,10 @@ def check(
     """
     from experiments.output.verdicts import failures
 
+    functions = gather(formula, afd_formula, cdf_formula)
     results = list(
         run_each(
-            load_all(configs or [REGRESSION_SET], overrides, to_check=True),
+            load_all(configs, overrides, functions, to_check=True),
             out=out,
             workers=workers,
             scheduler=scheduler,
@@ -72,7 +87,7 @@ def check(
     )
     lines = [
         f"{result.experiment.name}, case {each.check.case.number}, {each.subject}: "
-        + each.explanation
+        + "\n  ".join([each.explanation, *each.diagnosis])
         for result in results
         for each in failures(result)
     ]
@@ -81,10 +96,18 @@ def check(
     return results
 
 
-def report(folder: str | Path, *, overrides: Overrides = ()) -> Result:
+def report(
+    folder: str | Path,
+    *,
+    overrides: Overrides = (),
+    formula: Formulas = None,
+    afd_formula: Formulas = None,
+    cdf_formula: Formulas = None,
+) -> Result:
     """Judge and draw a finished run again, without simulating.
 
     `overrides` may change whatever needs no new counts, such as `formulas` or `tolerance`.
+    A user's own formulas are judged only if given again, since nothing in a folder is ever run.
     """
     path = Path(folder).expanduser()
     record = read_record(path)
@@ -95,14 +118,26 @@ def report(folder: str | Path, *, overrides: Overrides = ()) -> Result:
     experiment = load(record["config"] | {"seed": header.seed}, overrides)
     if fingerprint(experiment) != header.experiment or experiment.seed not in (None, header.seed):
         raise InputError(f"{folder}: other channels, levels or another seed need a new run")
-    return carry_out(experiment, path, None)
+    functions = gather(formula, afd_formula, cdf_formula)
+    if record.get("own_formulas") and not functions:
+        _log.warning(
+            "%s: your own formulas are left out; give --formula again to keep them", folder
+        )
+    return carry_out(attach(experiment, functions), path, None)
 
 
 def load_all(
-    configs: Sequence[Source], overrides: Overrides, *, to_check: bool = False
+    configs: Sequence[Source],
+    overrides: Overrides,
+    functions: Sequence[OwnFunction] = (),
+    *,
+    to_check: bool = False,
 ) -> list[Experiment]:
     """Every config is read before any is run, so that a mistake in the last costs no time."""
-    experiments = [load(source, overrides) for config in configs for source in expand(config)]
+    if functions and not configs:
+        raise InputError("a formula needs a config that gives its channel")
+    sources = (source for config in configs or [REGRESSION_SET] for source in expand(config))
+    experiments = [attach(load(source, overrides), functions) for source in sources]
     if to_check and not any(case.simulate for each in experiments for case in each.cases):
         raise InputError("there is nothing to check: no case is simulated")
     return experiments

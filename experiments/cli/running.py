@@ -16,6 +16,7 @@ from experiments.errors import InputError
 from experiments.running import ONE_THREAD
 
 if TYPE_CHECKING:
+    from experiments.experiment import Experiment
     from experiments.result import Result
 
 Out = Annotated[
@@ -28,6 +29,23 @@ Out = Annotated[
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as channel.m=2."),
+]
+_FUNCTION = "FILE.py:FUNCTION"
+LcrFormulas = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar=_FUNCTION,
+        help="Also judge your own f(rho, ...), the LCR per Doppler frequency. rho is level / rms, "
+        "or the envelope itself on the absolute axis. It receives the channel's parameters that "
+        "it names. May be repeated.",
+    ),
+]
+AfdFormulas = Annotated[
+    list[str] | None,
+    typer.Option(metavar=_FUNCTION, help="The same for an AFD, in Doppler periods."),
+]
+CdfFormulas = Annotated[
+    list[str] | None, typer.Option(metavar=_FUNCTION, help="The same for a CDF.")
 ]
 WorkerCount = Annotated[
     int | None, typer.Option(metavar="N", help="Processes to use; all cores by default.")
@@ -47,6 +65,9 @@ def run(
     ],
     out: Out = None,
     overrides: Overrides = None,
+    formula: LcrFormulas = None,
+    afd_formula: AfdFormulas = None,
+    cdf_formula: CdfFormulas = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
@@ -58,9 +79,14 @@ def run(
     \b
     Example:
       fadesim run quickstart --set channel.mu=2
+      fadesim run my.yaml --formula mine.py:lcr
     """
     _start_quickly()
-    _run_all([config], overrides or [], out, workers, scheduler, overwrite, to_check=False)
+    from experiments.own_formulas.functions import gather
+    from experiments.runs import load_all
+
+    experiments = load_all([config], overrides or (), gather(formula, afd_formula, cdf_formula))
+    _run_all(experiments, config, out, workers, scheduler, overwrite)
 
 
 def check(
@@ -70,6 +96,9 @@ def check(
     ] = None,
     out: Out = None,
     overrides: Overrides = None,
+    formula: LcrFormulas = None,
+    afd_formula: AfdFormulas = None,
+    cdf_formula: CdfFormulas = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
@@ -86,10 +115,13 @@ def check(
     from rich.console import Console
 
     from experiments import output
-    from experiments.runs import REGRESSION_SET
+    from experiments.own_formulas.functions import gather
+    from experiments.runs import REGRESSION_SET, load_all
 
-    configs = configs or [REGRESSION_SET]
-    results = _run_all(configs, overrides or [], out, workers, scheduler, overwrite, to_check=True)
+    functions = gather(formula, afd_formula, cdf_formula)
+    experiments = load_all(configs or (), overrides or (), functions, to_check=True)
+    title = ", ".join(configs or [REGRESSION_SET])
+    results = _run_all(experiments, title, out, workers, scheduler, overwrite)
     output.print_checks(results, Console())
     if junit is not None:
         try:
@@ -103,6 +135,9 @@ def check(
 def report(
     folder: Annotated[str, typer.Argument(metavar="DIR", help="The folder of a finished run.")],
     overrides: Overrides = None,
+    formula: LcrFormulas = None,
+    afd_formula: AfdFormulas = None,
+    cdf_formula: CdfFormulas = None,
 ) -> None:
     """Judge and draw a finished run again, without simulating.
 
@@ -113,7 +148,14 @@ def report(
     _start_quickly()
     from experiments import runs
 
-    _summarised([runs.report(folder, overrides=overrides or ())], named=False)
+    result = runs.report(
+        folder,
+        overrides=overrides or (),
+        formula=formula,
+        afd_formula=afd_formula,
+        cdf_formula=cdf_formula,
+    )
+    _summarised([result], named=False)
 
 
 def _start_quickly() -> None:
@@ -125,21 +167,17 @@ def _start_quickly() -> None:
 
 
 def _run_all(
-    configs: Sequence[str],
-    overrides: Sequence[str],
+    experiments: Sequence[Experiment],
+    title: str,
     out: str | None,
     workers: int | None,
     scheduler: str | None,
     overwrite: bool,
-    *,
-    to_check: bool,
 ) -> list[Result]:
     from rich.console import Console
 
     from experiments.running.suite import run_each, write_overview
-    from experiments.runs import load_all
 
-    experiments = load_all(configs, overrides, to_check=to_check)
     runs = run_each(
         experiments,
         out=out,
@@ -150,7 +188,7 @@ def _run_all(
     )
     results = _summarised(runs, named=len(experiments) > 1)
     if len(results) > 1:
-        typer.echo(f"All reports: {write_overview(results, out, ', '.join(configs))}")
+        typer.echo(f"All reports: {write_overview(results, out, title)}")
     return results
 
 

@@ -20,6 +20,8 @@ class LevelVerdicts:
     verdicts: NDArray[np.str_]
     notes: NDArray[np.str_]
     """Why a level is inconclusive."""
+    bounds: tuple[Levels, Levels] | None = None
+    """The ratio's interval that holds at all levels at once; NaN where a level cannot be judged."""
 
 
 def judge_levels(
@@ -43,6 +45,8 @@ def judge_levels(
         outside = (predicted < floor * wide_low / stretch) | (
             predicted > ceiling * wide_high * stretch
         )
+        judged = np.where(prediction.claimed & estimate.reliable, predicted, np.nan)
+        bounds = judged / (wide_high * stretch), judged * stretch / wide_low
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
@@ -51,4 +55,4 @@ def judge_levels(
     }
     notes = np.select(list(reasons.values()), list(reasons), "")
     verdicts = np.select([notes != "", inside], ["inconclusive", "agrees"], "disagrees")
-    return LevelVerdicts(ratios, verdicts, notes)
+    return LevelVerdicts(ratios, verdicts, notes, bounds)

@@ -22,13 +22,20 @@ class Prediction:
     values: Levels
     claimed: NDArray[np.bool_]
     """The levels at which the formula claims to hold."""
+    fault: str | None = None
+    """Why a user's own formula gave no values."""
 
 
 def predict(experiment: Experiment, case: Case) -> list[Prediction]:
-    rho, formulas = experiment.rho(case), MODELS[case.model].formulas
+    rho = experiment.rho(case)
     predictions = []
     for name in case.formulas:
-        formula = formulas[name]
+        if own := case.own_formulas.get(name):
+            values, fault = own.predict(rho, experiment.levels_db)
+            everywhere = np.ones(rho.shape, dtype=bool)
+            predictions.append(Prediction(name, own.function.statistic, values, everywhere, fault))
+            continue
+        formula = MODELS[case.model].formulas[name]
         try:
             claimed = compute(formula.holds, case, rho) if formula.holds else True
             predictions += [

@@ -1,6 +1,8 @@
 """Every verdict of a run, and the rows of `results.csv`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from experiments.experiment import STATISTICS, Case, Experiment
 from experiments.judging.curves import judge_curve, judge_formula
+from experiments.judging.diagnosis import Compared, diagnose
 from experiments.judging.levels import LevelVerdicts, judge_levels
 from experiments.judging.predictions import Prediction
 from experiments.result import Judgement
@@ -27,23 +30,32 @@ def judge(
     blocks, judgements = [], []
     for case in experiment.cases:
         found = simulations.get(case.number)
-        for _, own in groupby(predictions[case.number], lambda prediction: prediction.formula):
-            curves = []
-            for prediction in own:
-                if found is None:
-                    levels = _unjudged(len(levels_db), "not simulated")
-                elif case.lacks(prediction.formula, prediction.statistic):
-                    levels = _unjudged(len(levels_db), _no_formula_note(found, prediction))
-                else:
-                    levels = judge_levels(prediction, found, experiment.tolerance, comparisons)
-                blocks.append(_columns(case, levels_db, prediction, found, levels))
-                curves.append(judge_curve(case, prediction, levels_db, levels))
-            judgements.append(judge_formula(case, curves))
+        rejudge = partial(_levels, experiment, case, found, comparisons)
+        compared = [Compared(each, rejudge(each)) for each in predictions[case.number]]
+        blocks += [_columns(case, levels_db, x.prediction, found, x.levels) for x in compared]
+        for formula, own in groupby(compared, lambda each: each.prediction.formula):
+            curves = [judge_curve(case, each.prediction, levels_db, each.levels) for each in own]
+            diagnosis = tuple(diagnose(experiment, case, formula, compared, rejudge))
+            judgements.append(replace(judge_formula(case, curves), diagnosis=diagnosis))
     table = pd.DataFrame(
         {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     )
     whole = np.int64 if len(simulations) == len(experiment.cases) else pd.Int64Dtype()
     return table.infer_objects().astype({"crossings": whole}), judgements
+
+
+def _levels(
+    experiment: Experiment,
+    case: Case,
+    found: Simulation | None,
+    comparisons: int,
+    prediction: Prediction,
+) -> LevelVerdicts:
+    if found is None:
+        return _unjudged(prediction.values.size, "not simulated")
+    if case.lacks(prediction.formula, prediction.statistic):
+        return _unjudged(prediction.values.size, _no_formula_note(found, prediction))
+    return judge_levels(prediction, found, experiment.tolerance, comparisons)
 
 
 def _unjudged(size: int, note: ArrayLike) -> LevelVerdicts:

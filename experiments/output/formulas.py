@@ -1,4 +1,4 @@
-"""A run's formulas, looked up in the catalogue."""
+"""A run's formulas, looked up in the catalogue or among the user's own."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,14 @@ from experiments.experiment import Case, Experiment
 
 
 def find_formula(case: Case, name: str) -> Formula | None:
-    """The catalogue's entry, or None for a formula that it does not hold."""
+    """The entry of a catalogue's formula or of the user's own; None for any other name."""
+    if own := case.own_formulas.get(name):
+        return own.entry
     return MODELS[case.model].formulas.get(name)
 
 
 def formulas_used(experiment: Experiment) -> list[Formula]:
-    """The catalogue's entries for the formulas of a run, each once."""
+    """The entries for the formulas of a run, each once."""
     found = (find_formula(case, name) for case in experiment.cases for name in case.formulas)
     return list({(each.name, each.summary): each for each in found if each}.values())
 

@@ -36,7 +36,8 @@ def _suite(result: Result) -> ElementTree.Element:
             failure = ElementTree.SubElement(
                 test, "failure", type=finding.check.found, message=finding.explanation
             )
-            failure.text = f"{finding.explanation}\nReport: {one_line(str(result.report))}"
+            lines = finding.explanation, *finding.diagnosis, f"Report: {result.report}"
+            failure.text = "\n".join(map(one_line, lines))
     return suite
 
 

@@ -37,6 +37,7 @@ def write_report(result: Result) -> Path:
         judgements=verdicts.simulated_judgements(result),
         reasons=verdicts.inconclusive_reasons(result),
         failures=verdicts.unmet_expectations(result),
+        diagnosed=verdicts.diagnosed(result),
         runs={run.case.number: run for run in result.runs},
         formulas=formulas_used(experiment),
         pictures=gallery.curve_pictures(result),
@@ -47,6 +48,7 @@ def write_report(result: Result) -> Path:
         thresholds=THRESHOLDS,
         level_label=LEVEL_LABELS[experiment.level_axis],
         config=_config_text(result),
+        own_formulas=experiment.cases[0].own_formulas,
     )
     return result.report
 

@@ -1,5 +1,7 @@
 """The short tables that end `fadesim run` and `fadesim check`."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 
 from rich import box
@@ -13,7 +15,9 @@ from experiments.output.text import counted, one_line, printable, spans_text
 from experiments.result import Judgement, Result
 
 MOST_ROWS = 24
+_MOST_DIAGNOSES = 4
 _LONGEST_NAME = 60
+_PLAIN_SIGNS = str.maketrans({"√": "sqrt", "π": "pi", "×": "x"})
 _COLOURS = {"agrees": "green", "disagrees": "bold red", "inconclusive": "yellow"}
 
 
@@ -25,6 +29,7 @@ def print_summary(result: Result, console: Console) -> None:
         console.print("Each row shows the worst of its cases. The report lists every case.")
     elif judgements:
         _print_every_case(judgements, len(result.experiment.cases) > 1, console)
+    _print_diagnoses(result, console)
     for sentence in verdicts.lacking_formulas(result):
         console.print(Text(sentence, "yellow"))
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
@@ -53,6 +58,36 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
         cases = counted(len(lacking), "case")
         console.print(Text(f"Not checked in full, for want of a formula: {cases}.", "yellow"))
     console.print(Text(f"{passed} passed, {failed} failed", "bold red" if failed else "green"))
+
+
+def _print_diagnoses(result: Result, console: Console) -> None:
+    """When there are many, one for each formula."""
+    shown = every = verdicts.diagnosed(result)
+    if len(every) > _MOST_DIAGNOSES:
+        first: dict[str, Judgement] = {}
+        for judgement in every:
+            first.setdefault(judgement.formula, judgement)
+        shown = list(first.values())[:_MOST_DIAGNOSES]
+    for judgement in shown:
+        case, heading = judgement.case, judgement.formula
+        if len(result.experiment.cases) > 1:
+            heading += f", case {case.number} ({case_name(case)})"
+        console.print()
+        console.print(_literal(f"{heading}:", console), style="bold")
+        for sentence in judgement.diagnosis:
+            lines = textwrap.fill(_spelled(sentence, console), max(console.width - 2, 20))
+            console.print(_literal(textwrap.indent(lines, "  "), console))
+    if len(shown) < len(every):
+        console.print(Text(f"The report has {len(every) - len(shown)} more of these."))
+    if shown:
+        console.print()
+
+
+def _spelled(sentence: str, console: Console) -> str:
+    """A Windows pipe has no √ or π, and a question mark would lose the whole point."""
+    if console.encoding.startswith("utf"):
+        return sentence
+    return re.sub(r"√(\w+)", r"√(\1)", sentence).translate(_PLAIN_SIGNS)
 
 
 def _print_every_case(judgements: Sequence[Judgement], name_cases: bool, console: Console) -> None:

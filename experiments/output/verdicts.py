@@ -37,6 +37,7 @@ class Finding:
 
     check: Check
     curve: Curve | None
+    diagnosis: tuple[str, ...] = ()
 
     @property
     def subject(self) -> str:
@@ -51,10 +52,7 @@ class Finding:
             return f"{self.curve.formula} has no formula for this channel, so nothing was judged"
         if self.curve is None or self.curve.worst_ratio is None:
             return "no level could be judged"
-        return (
-            f"worst ratio {worst_ratio(self.curve)} ({worst_place(self.curve)}); "
-            f"levels confirmed: {spans_text(self.curve.confirmed_db, most=4)}"
-        )
+        return curve_evidence(self.curve)
 
     @property
     def explanation(self) -> str:
@@ -79,6 +77,8 @@ def lacking_formulas(result: Result) -> list[str]:
         where = f"case{'s' * (len(numbers) > 1)} {numbers_text(numbers)}"
         where = where if len(result.experiment.cases) > 1 else "this channel"
         outcome = "simulation stands alone" if simulated else "nor was it simulated"
+        if simulated and result.experiment.cases[0].own_formulas:
+            outcome = "your own is judged by the simulation alone"
         sentences.append(f"No exact formula for the {names} of {where}; {outcome}.")
     return sentences
 
@@ -96,8 +96,13 @@ def findings(result: Result) -> list[Finding]:
         number, formula = judgement.case.number, judgement.formula
         curves[number, formula, None] = judgement.worst
         curves.update({(number, formula, curve.statistic): curve for curve in judgement.curves})
+    diagnoses = {(each.case.number, each.formula): each.diagnosis for each in result.judgements}
     return [
-        Finding(check, curves.get((check.case.number, check.formula, check.statistic)))
+        Finding(
+            check,
+            curves.get((check.case.number, check.formula, check.statistic)),
+            diagnoses.get((check.case.number, check.formula), ()),
+        )
         for check in result.checks
     ]
 
@@ -117,6 +122,19 @@ def inconclusive_reasons(result: Result) -> dict[Hashable, str]:
     notes = result.table[[*keys, "note"]]
     counts = notes[notes["note"].notna() & (notes["note"] != "")].value_counts(ascending=True)
     return {tuple(row[:-1]): row[-1] for row in counts.index}
+
+
+def diagnosed(result: Result) -> list[Judgement]:
+    """The judgements that have a diagnosis, those on the user's own formulas first."""
+    found = (each for each in result.judgements if each.diagnosis)
+    return sorted(found, key=lambda each: each.formula not in each.case.own_formulas)
+
+
+def curve_evidence(curve: Curve) -> str:
+    return (
+        f"worst ratio {worst_ratio(curve)} ({worst_place(curve)}); "
+        f"levels confirmed: {spans_text(curve.confirmed_db, most=4)}"
+    )
 
 
 def worst_ratio(curve: Curve) -> str:

@@ -34,8 +34,12 @@ def carry_out(
     overwrite: bool = False,
     console: Console | None = None,
 ) -> Result:
-    """Simulate what `folder` lacks, then judge and report. With no `workers` it must lack none."""
+    """Simulate what `folder` lacks, then judge and report. With no `workers` it must lack none.
+
+    If a user's own formula fails, all this is done before the error is raised.
+    """
     predictions = {case.number: predict(experiment, case) for case in experiment.cases}
+    faults = _faults(predictions, name_cases=len(experiment.cases) > 1)
     with _failures_explained(folder), claimed(folder, experiment, overwrite=overwrite) as held:
         counts, seed = held
         if overwrite:
@@ -47,6 +51,8 @@ def carry_out(
             _log.warning("%s has counts from fadesim %s; a new run may differ", folder, others)
         if workers is not None:
             write_record(folder, experiment, fingerprint(experiment), seed)
+            if faults and not all(job.is_done for job in jobs):
+                _log.warning("%s\nSimulating all the same, for when it is mended.", faults)
             with progress.shown(experiment.name, jobs, console) as update:
                 schedule.complete(jobs, counts, workers, update)
         elif unfinished := next((job for job in jobs if not job.is_done), None):
@@ -62,7 +68,19 @@ def carry_out(
         write_record(
             folder, experiment, fingerprint(experiment), seed, result.runs, counts.releases
         )
-        return result
+    if faults:
+        kept = f"\nThe simulation is kept in {folder}: the same command will not repeat it."
+        raise InputError(faults + (kept if jobs else ""))
+    return result
+
+
+def _faults(predictions: Mapping[int, Sequence[Prediction]], *, name_cases: bool) -> str:
+    """The first failure of each of the user's own formulas."""
+    first: dict[str, str] = {}
+    for number, of_case in predictions.items():
+        for each in (each for each in of_case if each.fault):
+            first.setdefault(each.formula, f"case {number}: " * name_cases + str(each.fault))
+    return "\n".join(first.values())
 
 
 def _judged(

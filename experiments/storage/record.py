@@ -40,6 +40,10 @@ def write_record(
         "seed": seed,
         "finished": runs is not None,
         "config": experiment.config,
+        "own_formulas": [
+            {"name": name, "statistic": own.function.statistic, "file": own.function.origin}
+            for name, own in experiment.cases[0].own_formulas.items()
+        ],
         "versions": versions(),
         "counted_by": sorted(counted_by),
         "periods": sum(run.periods for run in runs or ()),

@@ -1,0 +1,117 @@
+"""How a formula that disagrees is wrong, as far as the data shows it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from experiments.experiment import Case, Experiment, Statistic
+from experiments.judging.levels import LevelVerdicts
+from experiments.judging.predictions import Prediction
+from experiments.judging.symptoms import symptom
+
+_FEWEST_TO_CONFIRM_A_READING = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """One curve beside the simulation."""
+
+    prediction: Prediction
+    levels: LevelVerdicts
+
+    @property
+    def disagrees(self) -> bool:
+        return "disagrees" in self.levels.verdicts
+
+    def holds_where(self, other: "Compared") -> bool:
+        """Whether this curve agrees, and does so at a level at which `other` is wrong."""
+        both = (self.levels.verdicts == "agrees") & (other.levels.verdicts == "disagrees")
+        return not self.disagrees and bool(both.any())
+
+
+def diagnose(
+    experiment: Experiment,
+    case: Case,
+    formula: str,
+    curves: Sequence[Compared],
+    rejudge: Callable[[Prediction], LevelVerdicts],
+) -> Iterator[str]:
+    """Sentences on `formula`, given all the `curves` of its case."""
+    kin = _kin(case, formula, curves)
+    for curve in (each for each in curves if each.prediction.formula == formula):
+        if curve.prediction.fault:
+            yield curve.prediction.fault
+        if not curve.disagrees:
+            continue
+        if inherited := _inherited(curve, kin):
+            yield inherited
+            continue
+        if words := _misreading(experiment, case, curve, rejudge) or _shape(
+            experiment, case, curve
+        ):
+            yield f"The {curve.prediction.statistic.upper()} {words}"
+        if cause := _beneath_a_right_lcr(curve, kin):
+            yield cause
+
+
+def _kin(case: Case, formula: str, curves: Sequence[Compared]) -> dict[Statistic, Compared]:
+    """A formula's other statistics. A user's come as separate functions, one for each."""
+    family = case.own_formulas if formula in case.own_formulas else (formula,)
+    members = [each for each in curves if each.prediction.formula in family]
+    statistics = [each.prediction.statistic for each in members]
+    return {
+        statistic: each
+        for statistic, each in zip(statistics, members, strict=True)
+        if statistics.count(statistic) == 1
+    }
+
+
+def _shape(experiment: Experiment, case: Case, curve: Compared) -> str | None:
+    own, rho = case.own_formulas.get(curve.prediction.formula), experiment.rho(case)
+    return symptom(
+        curve.levels,
+        np.array(experiment.levels_db),
+        experiment.relative_levels_db(case),
+        own.own_rho(rho) if own else rho,
+        own.channel if own else case.parameters,
+    )
+
+
+def _misreading(
+    experiment: Experiment,
+    case: Case,
+    curve: Compared,
+    rejudge: Callable[[Prediction], LevelVerdicts],
+) -> str | None:
+    own = case.own_formulas.get(curve.prediction.formula)
+    for words, values in own.other_readings(experiment.rho(case)) if own else ():
+        other = Compared(curve.prediction, rejudge(replace(curve.prediction, values=values)))
+        confirmed = np.count_nonzero(other.levels.verdicts == "agrees")
+        is_whole = not np.isnan(values[curve.levels.verdicts == "disagrees"]).any()
+        if is_whole and other.holds_where(curve) and confirmed >= _FEWEST_TO_CONFIRM_A_READING:
+            return f"would agree if rho were {words}."
+    return None
+
+
+def _inherited(curve: Compared, kin: dict[Statistic, Compared]) -> str | None:
+    if curve.prediction.statistic != "afd" or "lcr" not in kin or "cdf" not in kin:
+        return None
+    lcr, cdf = kin["lcr"], kin["cdf"]
+    wrong = curve.levels.verdicts == "disagrees"
+    with np.errstate(all="ignore"):
+        quotient = cdf.prediction.values / lcr.prediction.values
+    causes = [name for name, each in (("LCR", lcr), ("CDF", cdf)) if each.disagrees]
+    if causes and np.allclose(curve.prediction.values[wrong], quotient[wrong], rtol=1e-3, atol=0):
+        return f"The AFD is CDF / LCR, and inherits the error of the {' and the '.join(causes)}."
+    return None
+
+
+def _beneath_a_right_lcr(curve: Compared, kin: dict[Statistic, Compared]) -> str | None:
+    if "lcr" not in kin or not kin["lcr"].holds_where(curve):
+        return None
+    if curve.prediction.statistic == "cdf":
+        return "The LCR agrees, so this is a wrong CDF beneath a right LCR: check its integral."
+    if "cdf" in kin and kin["cdf"].holds_where(curve):
+        return "The LCR and the CDF agree, so the AFD is not their quotient, CDF / LCR."
+    return "The LCR agrees, so AFD × LCR is a wrong CDF beneath a right LCR: check the numerator."

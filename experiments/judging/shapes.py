@@ -1,0 +1,86 @@
+"""Which simple shapes the ratio of a formula to the simulation can have.
+
+Levels share their noise, so no test here adds them up as if they were independent. A shape is
+possible only if it passes through the interval of every level, and is claimed only where those
+intervals are narrow enough to have ruled it out.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.catalogue.entries import Levels
+
+_WIDEST_TELLING = 0.2
+_FEWEST_FOR_A_FACTOR, _LEAST_DB_FOR_A_FACTOR = 3, 4.0
+_FEWEST_FOR_A_POWER, _LEAST_DB_FOR_A_POWER = 4, 8.0
+_WIDEST_POWER = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The log of predicted / simulated, with intervals that hold at all levels at once."""
+
+    levels_db: Levels
+    log_rho: Levels
+    middle: Levels
+    low: Levels
+    high: Levels
+
+    def where(self, chosen: NDArray[np.bool_]) -> Self:
+        return type(self)(*(values[chosen] for values in vars(self).values()))
+
+    def over_power(self, exponent: float) -> Self:
+        rest = (each - exponent * self.log_rho for each in (self.middle, self.low, self.high))
+        return type(self)(self.levels_db, self.log_rho, *rest)
+
+    def span(self, widest: float, fewest: int, least_db: float) -> tuple[float, float] | None:
+        """The first and last level with a narrow interval, if there are enough of those."""
+        levels = self.levels_db[self.high - self.low <= widest]
+        if levels.size < fewest or np.ptp(levels) < least_db:
+            return None
+        return float(levels[0]), float(levels[-1])
+
+    @property
+    def may_be_flat(self) -> bool:
+        return bool(self.low.max(initial=-np.inf) <= self.high.min(initial=np.inf))
+
+
+@dataclass(frozen=True)
+class Fit:
+    value: float
+    low: float
+    high: float
+    span_db: tuple[float, float]
+
+    def admits(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+
+def constant_factor(band: Band) -> Fit | None:
+    """A factor other than 1 that several levels each show, and that none contradicts."""
+    if band.middle.size == 0 or not band.may_be_flat:
+        return None
+    best = np.argmin(band.high - band.low)
+    widest = min(_WIDEST_TELLING, abs(band.middle[best]))
+    span = band.span(widest, _FEWEST_FOR_A_FACTOR, _LEAST_DB_FOR_A_FACTOR)
+    value, low, high = (math.exp(each[best]) for each in (band.middle, band.low, band.high))
+    return Fit(value, low, high, span) if span else None
+
+
+def power_of_rho(band: Band) -> Fit | None:
+    """The exponent of a ratio that is a straight line against ln rho, and not a flat one."""
+    span = band.span(_WIDEST_TELLING, _FEWEST_FOR_A_POWER, _LEAST_DB_FOR_A_POWER)
+    if span is None:
+        return None
+    # A line passes through every interval if its slope suits every pair of them.
+    left, right = np.triu_indices(band.middle.size, 1)
+    run = band.log_rho[right] - band.log_rho[left]
+    least = float(np.max((band.low[right] - band.high[left]) / run))
+    most = float(np.min((band.high[right] - band.low[left]) / run))
+    exponent = (least + most) / 2
+    is_pinned = 0 <= most - least <= min(_WIDEST_POWER, abs(exponent) / 4)
+    return Fit(exponent, least, most, span) if is_pinned else None

@@ -1,0 +1,135 @@
+"""`assert_agrees`: one formula on one channel, for a user's own tests."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+import fadesim
+from experiments.catalogue.building import law_of, process_of, unit_shift_db
+from experiments.config import load
+from experiments.errors import InputError
+from experiments.experiment import STATISTICS, Case, Experiment, LevelAxis, Statistic
+from experiments.judging.predictions import predict
+from experiments.judging.table import judge
+from experiments.output.verdicts import curve_evidence
+from experiments.own_formulas.attaching import bind
+from experiments.own_formulas.describing import mapping_of, rms_of
+from experiments.own_formulas.formula import OwnFormula
+from experiments.own_formulas.functions import OwnFunction, gather
+
+
+def assert_agrees(
+    formula: Callable[..., Any],
+    channel: fadesim.Channel | Mapping[str, Any],
+    *,
+    statistic: Statistic = "lcr",
+    levels_db: ArrayLike | Mapping[str, Any] | None = None,
+    level_axis: LevelAxis = "rms",
+    tolerance: float = 0.01,
+    precision: float | None = None,
+    max_periods: float | None = None,
+    periods: float | None = None,
+    seed: int = 1,
+) -> None:
+    """Simulate `channel`, and raise AssertionError with a diagnosis unless `formula` agrees.
+
+    `formula(rho, ...)` gives the LCR per Doppler frequency, the AFD in Doppler periods or the CDF,
+    and receives the channel's parameters that it names. `channel` is a `fadesim.Channel` or a
+    config's channel mapping, and the options are a config's keys. An inconclusive result fails
+    too. It uses one core and writes no files. Bad input raises `InputError`, as does a formula
+    that gives no value.
+
+    >>> import numpy as np
+    >>> def my_lcr(rho):
+    ...     return np.sqrt(2 * np.pi) * rho * np.exp(-rho**2)
+    >>> assert_agrees(my_lcr, fadesim.Rayleigh(), periods=1e5)
+    """
+    __tracebackhide__ = True
+    if statistic not in STATISTICS:
+        raise InputError(f"statistic must be one of {', '.join(STATISTICS)}, got {statistic!r}")
+    if not callable(formula):
+        raise InputError(f"the formula comes first and must be a function, got {formula!r}")
+    stop = _given(precision=precision, max_periods=max_periods, periods=periods)
+    settings = _given(levels_db=levels_db, tolerance=tolerance, seed=seed, stop=stop)
+    (function,) = gather(**{statistic: formula})
+    experiment, process, shift_db = _set_up(function, channel, level_axis, settings)
+    (case,) = experiment.cases
+    (prediction,) = predict(experiment, case)
+    if prediction.fault:
+        raise InputError(prediction.fault)
+    found = _simulated(experiment, process, shift_db)
+    table, (judgement,) = judge(experiment, {case.number: [prediction]}, {case.number: found})
+    if judgement.verdict == "agrees":
+        return
+    if judgement.verdict == "disagrees":
+        lines = [f"disagrees with the simulation: {curve_evidence(judgement.worst)}"]
+    else:
+        lines = [f"is inconclusive: {table['note'].mode()[0]}. Allow more periods or tolerance."]
+    lines += judgement.diagnosis
+    lines.append(f"({found.periods:,} Doppler periods, seed {found.seed}, tolerance {tolerance:g})")
+    raise AssertionError(f"{function.name} " + "\n".join(lines))
+
+
+def _given(**options: object) -> dict[str, object]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _set_up(
+    function: OwnFunction, channel: object, axis: LevelAxis, settings: Mapping[str, object]
+) -> tuple[Experiment, fadesim.Channel, float]:
+    """An experiment of this formula alone, the process, and what turns a level into its own."""
+    if isinstance(channel, Mapping):
+        experiment = load({"channel": channel, "level_axis": axis, **settings})
+        (case,) = experiment.cases
+        process = process_of(case)
+        own, shift_db = bind(case, axis, function), unit_shift_db(law_of(case), process)
+    elif isinstance(channel, fadesim.Channel):
+        # The catalogue need not hold this channel, so another stands in while options are read.
+        experiment = replace(load({"channel": {"model": "rayleigh"}, **settings}), level_axis=axis)
+        process, unit, mapping = channel, _unit(channel, axis), mapping_of(channel)
+        is_absolute = axis == "absolute"
+        own = OwnFormula(function=function, channel=mapping, unit=unit, is_absolute=is_absolute)
+        rms_db = 20 * math.log10(unit) if is_absolute else 0.0
+        case = Case(number=1, model=mapping["model"], parameters=mapping, rms_db=rms_db)
+        shift_db = 20 * math.log10(unit / process.unit)
+    else:
+        raise InputError(
+            "channel must be a fadesim channel, such as fadesim.Rayleigh(), or a mapping, such as "
+            f"{{'model': 'rayleigh'}}; got {channel!r}"
+        )
+    case = replace(case, formulas=(function.name,), own_formulas={function.name: own})
+    return replace(experiment, cases=(replace(case, without_exact=()),)), process, shift_db
+
+
+def _unit(channel: fadesim.Channel, axis: LevelAxis) -> float:
+    if axis not in ("rms", "absolute"):
+        raise InputError(f"level_axis must be rms or absolute for a fadesim channel, got {axis!r}")
+    rms = rms_of(channel)
+    if rms is None and axis == "rms":
+        raise InputError(
+            f"the rms of this {type(channel).__name__} is infinite or cannot be computed. "
+            'Give level_axis="absolute", on which rho is the envelope itself'
+        )
+    return rms or channel.unit
+
+
+def _simulated(
+    experiment: Experiment, process: fadesim.Channel, shift_db: float
+) -> fadesim.Simulation:
+    stop, above_unit = experiment.stop, experiment.relative_levels_db(experiment.cases[0])
+    is_fixed = stop.precision is None
+    try:
+        return fadesim.simulate(
+            process,
+            above_unit + shift_db + 20 * math.log10(process.unit),
+            level_axis="absolute",
+            precision=stop.precision,
+            periods=stop.max_periods if is_fixed else None,
+            max_periods=None if is_fixed else stop.max_periods,
+            seed=experiment.seed,
+        )
+    except fadesim.ParameterError as error:
+        raise InputError(str(error)) from None

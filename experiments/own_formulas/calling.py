@@ -1,0 +1,98 @@
+"""A user's function at every level, whether it takes arrays or one number at a time."""
+
+import re
+import reprlib
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.catalogue.entries import Levels
+from experiments.own_formulas import blame
+
+# Contour integrals and Meijer G functions leave a trace of an imaginary part.
+_IMAGINARY_ROUNDING = 1e-9
+_WANTS_AN_ARRAY = re.compile(
+    "'float' (object (is not subscriptable|is not iterable|has no attribute|does not support)"
+    "|has no len)|0-dimensional|invalid index to scalar|'numpy.float64' object does not support"
+)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a function gave no value, in words that follow its name."""
+
+    what: str
+    line: str = ""
+    is_of_shape: bool = False
+
+
+Answer = complex | Fault
+
+
+def call_at(
+    function: Callable[[Any], object], rho: Levels, *, may_be_infinite: bool
+) -> tuple[Levels, dict[int, Fault]]:
+    """The values, NaN where there is none, and what went wrong at each of those places."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        # NumPy's, when `math` is handed an array of one level.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        answers = [_vetted(each, may_be_infinite) for each in _answers(function, rho)]
+    values = np.array([np.nan if isinstance(each, Fault) else each.real for each in answers])
+    return values, {place: each for place, each in enumerate(answers) if isinstance(each, Fault)}
+
+
+def _answers(function: Callable[[Any], object], rho: Levels) -> list[Answer]:
+    at_once = _attempt(function, rho.copy())
+    if not isinstance(at_once, Fault):
+        return list(at_once)
+    singly = [_only(_attempt(function, float(level))) for level in rho]
+    faults = [each for each in singly if isinstance(each, Fault)]
+    if len(faults) < len(singly):
+        return singly
+    if at_once.is_of_shape:
+        return [at_once] * rho.size
+    if _WANTS_AN_ARRAY.search(faults[0].what):
+        return [_only(_attempt(function, np.array([level]))) for level in rho]
+    return singly
+
+
+def _attempt(
+    function: Callable[[Any], object], rho: Levels | float
+) -> NDArray[np.complex128] | Fault:
+    try:
+        returned = function(rho)
+    except blame.FAILURES as error:
+        return Fault(f"raised {blame.named(error)}", blame.own_line(error))
+    try:
+        cells = np.atleast_1d(np.asarray(returned, dtype=object))
+        if any(isinstance(cell, str | bytes) for cell in cells.flat):
+            raise TypeError
+        numbers = np.array([complex(cell) for cell in cells.flat])
+    except (TypeError, ValueError, OverflowError):
+        return Fault(f"returned {reprlib.repr(returned)}, which is not a number")
+    if cells.shape != (np.size(rho),):
+        shapes = f"shape {cells.shape} for a rho of shape {np.shape(rho)}"
+        return Fault(f"returned {shapes}; it must give one value for each level", is_of_shape=True)
+    return numbers
+
+
+def _only(outcome: NDArray[np.complex128] | Fault) -> Answer:
+    return outcome if isinstance(outcome, Fault) else complex(outcome[0])
+
+
+def _vetted(answer: Answer, may_be_infinite: bool) -> Answer:
+    if isinstance(answer, Fault):
+        return answer
+    if np.isnan(answer):
+        return Fault("returned NaN")
+    if abs(answer.imag) > _IMAGINARY_ROUNDING * abs(answer.real):
+        return Fault(f"returned a complex value, {answer:.6g}")
+    if answer.real < 0:
+        return Fault(f"returned a negative value, {answer.real:.6g}")
+    if np.isinf(answer) and not may_be_infinite:
+        return Fault("returned infinity")
+    return answer

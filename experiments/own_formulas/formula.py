@@ -1,0 +1,150 @@
+"""A user's function joined to the channel of one case."""
+
+import functools
+import inspect
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from experiments.catalogue.building import BRANCH_DEFAULTS
+from experiments.catalogue.entries import Formula, Levels
+from experiments.config.errors import did_you_mean
+from experiments.errors import InputError
+from experiments.own_formulas import blame
+from experiments.own_formulas.calling import Fault, call_at
+from experiments.own_formulas.functions import OwnFunction
+
+_WHOLE = "channel"
+_UNREMARKABLE = {**BRANCH_DEFAULTS, "spectrum": "jakes"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnFormula:
+    """Its methods take levels over the law's unit, as the catalogue's formulas do."""
+
+    function: OwnFunction
+    channel: Mapping[str, Any]
+    unit: float
+    """The envelope at the law's rho = 1."""
+    is_absolute: bool
+    """Whether the function's rho is the envelope itself."""
+
+    def __post_init__(self) -> None:
+        self._arguments()
+
+    @property
+    def entry(self) -> Formula:
+        """As the catalogue would hold it. Of a law, only the Doppler ratio can differ from ours."""
+
+        def values(rho: Levels, law: Any) -> Levels:
+            swept = {"doppler_ratio": law.doppler_ratio} if "doppler_ratio" in self.channel else {}
+            return replace(self, channel={**self.channel, **swept})._call(self.own_rho(rho))[0]
+
+        function = self.function
+        summary = f"your {function.statistic.upper()} formula, from {function.origin}"
+        return Formula(name=function.name, summary=summary, statistics={function.statistic: values})
+
+    def own_rho(self, rho: Levels) -> Levels:
+        return rho * self.unit if self.is_absolute else rho
+
+    def predict(self, rho: Levels, levels_db: tuple[float, ...]) -> tuple[Levels, str | None]:
+        """The values; or, if any level fails, none at all and a message on the first."""
+        own_rho = self.own_rho(rho)
+        values, faults = self._call(own_rho)
+        if not faults:
+            return values, None
+        place, fault = next(iter(faults.items()))
+        others = f" and {len(faults) - 1} more of {rho.size} levels" if len(faults) > 1 else ""
+        code = self.function.code
+        line = fault.line or (code and blame.quoted_line(code.co_filename, code.co_firstlineno))
+        return np.full(rho.shape, np.nan), (
+            f"{self.function.name} {fault.what}\n"
+            f"  at {levels_db[place]:g} dB (rho = {own_rho[place]:.6g}){others}, "
+            f"for {_text(self.channel)}{line or ''}"
+        )
+
+    def other_readings(self, rho: Levels) -> Iterator[tuple[str, Levels]]:
+        """The values if the function took its rho for something else, and words for that."""
+        own_rho = self.own_rho(rho)
+        if abs(math.log(self.unit)) > 1e-3 and self.is_absolute:
+            yield "the level over the rms, which it is with level_axis: rms", self._call(rho)[0]
+        elif abs(math.log(self.unit)) > 1e-3:
+            words = "the envelope itself, which it is with level_axis: absolute"
+            yield words, self._call(rho * self.unit)[0]
+        yield "a power or an SNR; it is an amplitude, so use rho**2", self._call(own_rho**2)[0]
+
+    def _call(self, own_rho: Levels) -> tuple[Levels, dict[int, Fault]]:
+        function, arguments = self.function, self._arguments()
+        with function.surroundings():
+            return call_at(
+                lambda rho: function.call(rho, **_copied(arguments)),
+                own_rho,
+                may_be_infinite=function.statistic == "afd",
+            )
+
+    def _arguments(self) -> dict[str, Any]:
+        """Those that the function names. `**parameters` names all but the whole mapping."""
+        call, name = self.function.call, self.function.name
+        try:
+            parameters = list(self.function.signature.parameters.values())
+        except ValueError:
+            return {}
+        if not parameters or parameters[0].kind >= inspect.Parameter.KEYWORD_ONLY:
+            raise InputError(f"{name} must take the level first, as in {name}(rho)")
+        offered = {**self.channel, **_other_form_of_k(self.channel), _WHOLE: self.channel}
+        arguments: dict[str, Any] = {}
+        for parameter in parameters[1:]:
+            if parameter.kind is parameter.VAR_KEYWORD:
+                arguments |= {key: self.channel[key] for key in self.channel if key != "model"}
+            elif parameter.name in offered:
+                arguments[parameter.name] = offered[parameter.name]
+            elif (
+                parameter.default is parameter.empty and parameter.kind != parameter.VAR_POSITIONAL
+            ):
+                raise InputError(self._lacking(parameter.name))
+        fixed = call.keywords if isinstance(call, functools.partial) else ()
+        return {key: value for key, value in arguments.items() if key not in fixed}
+
+    def _lacking(self, key: str) -> str:
+        keys = [each for each in self.channel if each != "model"]
+        hint = did_you_mean(key, [*keys, _WHOLE])
+        if "of" in self.channel:
+            hint += f" A branch's parameters are in {_WHOLE}['of'][0], {_WHOLE}['of'][1] and so on."
+        return (
+            f"{self.function.name} names the parameter '{key}', which this {self.channel['model']} "
+            f"channel lacks.{hint} After rho it may name: {', '.join(keys)}, or {_WHOLE} for all"
+        )
+
+
+def _text(value: Any) -> str:
+    """A channel as a config writes it, less the defaults that every channel has."""
+    if isinstance(value, Mapping):
+        keys = (key for key in value if not _is_plain(key, value[key]))
+        return "{" + ", ".join(f"{key}: {_text(value[key])}" for key in keys) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _is_plain(key: str, value: object) -> bool:
+    return key in _UNREMARKABLE and value == _UNREMARKABLE[key]
+
+
+def _other_form_of_k(channel: Mapping[str, Any]) -> dict[str, float]:
+    if isinstance(channel.get("k_db"), float):
+        return {"k": 10 ** (channel["k_db"] / 10)}
+    if isinstance(channel.get("k"), float) and channel["k"] > 0:
+        return {"k_db": 10 * math.log10(channel["k"])}
+    return {}
+
+
+def _copied(data: Any) -> Any:
+    """Containers that a function may change without harm to the run."""
+    if isinstance(data, dict):
+        return {key: _copied(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_copied(value) for value in data]
+    return data
