@@ -6,6 +6,7 @@ and counting the same paths on a grid four times finer must move no count by mor
 
 import csv
 import dataclasses
+import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -62,7 +63,7 @@ def random_subjects(count: int, seed: int) -> Iterator[Subject]:
     def among(*values: Any) -> Any:
         return values[generator.integers(len(values))]
 
-    models = [name for name in MODELS if name != "rayleigh"]
+    models = [name for name, model in MODELS.items() if "of" not in model.process.rules()]
     for index in range(count):
         model = models[index % len(models)]
         draws = {
@@ -70,6 +71,9 @@ def random_subjects(count: int, seed: int) -> Iterator[Subject]:
             **{key: beyond(0.5, 5) for key in ("mu", "shadow_mu")},
             **{key: among("jakes", "gaussian") for key in ("spectrum", "shadow_spectrum")},
             "m": beyond(0.25 if model == "kappa_mu_shadowed" else 0.5, 5),
+            **{key: beyond(0.5, 5) for key in ("alpha", "shape")},
+            **{key: beyond(0, 1) for key in ("eta", "q")},
+            "los_doppler": among(0, -0.4, 1),
             "ms": beyond(1, 10),
             "sigma": beyond(0, 2),
             "doppler_ratio": among(0, 0.003, 0.05, 0.07, 0.3, 1, 2.7, 10),
@@ -96,7 +100,9 @@ def recount_change(subject: Subject, periods: float, seed: int) -> float:
     """The largest relative change of a count on a finer grid."""
     plan = Plan(subject.channel, tuple(subject.levels_db), seed)
     counts = np.zeros((2, subject.levels_db.size))
-    for block in range(int(periods / 512)):
+    for block in itertools.count():
+        if block * 512 >= periods and counts[0].max() >= ENOUGH_CROSSINGS:
+            break
         power, layout = plan.draw(block, 512)
         counts += [plan.counter.count(power, layout, each)[0] for each in (1, RECOUNT_FINENESS)]
     usual, finer = counts[:, counts[0] >= ENOUGH_CROSSINGS]
@@ -105,7 +111,7 @@ def recount_change(subject: Subject, periods: float, seed: int) -> float:
 
 def main(
     periods: Annotated[float, typer.Option(help="For each channel.")] = 2e6,
-    random_channels: int = 40,
+    random_channels: int = 54,
     seed: int = 1,
 ) -> None:
     print("| Channel | Worst error (standard errors) | Share of allowance | Recount |")

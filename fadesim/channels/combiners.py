@@ -37,14 +37,17 @@ class Branch:
         return math.pow(10, self.power_db / 20)
 
 
+@dataclass(frozen=True)
 class _Branches(Rule):
+    only_two: bool = False
+
     def __str__(self) -> str:
-        return "a list of two channels or more"
+        return "a list of two channels" + ("" if self.only_two else " or more")
 
     def checked(self, name: str, value: object) -> tuple[Branch, ...]:
-        is_list = isinstance(value, Sequence) and len(value) >= 2
         listed = list(value) if isinstance(value, Sequence) else []
-        if not is_list or not all(isinstance(each, Channel | Branch) for each in listed):
+        is_miscounted = len(listed) != 2 if self.only_two else len(listed) < 2
+        if is_miscounted or not all(isinstance(each, Channel | Branch) for each in listed):
             raise ParameterError(name, str(self), value)
         branches = tuple(each if isinstance(each, Branch) else Branch(each) for each in listed)
         if (scale := branches[0].doppler_scale) != 1:
@@ -122,11 +125,8 @@ class Product(_Combiner):
 class Ratio(_Combiner):
     """R = R₁ / R₂: signal to interference."""
 
+    of: Sequence[Channel | Branch] = parameter(_Branches(only_two=True))
     _multiplies = True
-
-    def _check(self) -> None:
-        if len(self.of) != 2:
-            raise ParameterError("of", "two channels for a ratio", len(self.of))
 
     def _combine(self, scene: Scene, powers: list[Path]) -> Path:
         return product(powers[0], scene._reciprocal(powers[1]))
@@ -137,7 +137,7 @@ class Selection(_Combiner):
     """R = max(R₁, R₂, ...)."""
 
     def _combine(self, scene: Scene, powers: list[Path]) -> Path:
-        scene.demands.note(Texture.ROUGH)
+        scene.demands.note(Texture.KINKED)
         return functools.reduce(larger, powers)
 
 
@@ -158,6 +158,6 @@ class EGC(_Combiner):
     """Equal gain combining of N branches: R = (R₁ + R₂ + ...) / √N."""
 
     def _combine(self, scene: Scene, powers: list[Path]) -> Path:
-        scene.demands.note(Texture.ROUGH)
+        scene.demands.note(Texture.KINKED)
         envelopes = map(rooted, powers)
         return scaled(squared(functools.reduce(total, envelopes)), 1 / len(powers))

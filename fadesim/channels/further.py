@@ -18,7 +18,7 @@ _EXPONENT = Number(at_least=0.2, at_most=100)
 
 def _alpha_mu_power(scene: Scene, alpha: float, mu: float) -> Path:
     exponent, power = 2 / alpha, kappa_mu_power(scene, 0, mu)
-    scene.demands.note(Texture.ROUGH if exponent < 1 else Texture.CUSPED)
+    scene.demands.note(Texture.KINKED if exponent < 1 else Texture.CUSPED)
     mean = math.exp(math.lgamma(mu + exponent) - math.lgamma(mu) - exponent * math.log(mu))
     return scaled(lambda times: power(times) ** np.float32(exponent), 1 / mean)
 

@@ -16,7 +16,8 @@ _DEEPEST_ZOOM = 7
 ZOOMED_ROW = np.arange(-MARGIN, ZOOM + MARGIN + 1, dtype=np.float64)
 CAUTIONS = {
     Texture.SMOOTH: Caution(shape=1.0, error=0.02, depth=10.0),
-    Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0),
+    Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0, steadiness=1.0),
+    Texture.KINKED: Caution(shape=4.0, error=0.15, depth=20.0, steadiness=1.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
 }
 

@@ -24,6 +24,8 @@ class Caution(NamedTuple):
     """The roughness times this bounds the error of a turning value."""
     depth: float
     """That error matters for turning values below the roughness times this."""
+    steadiness: float = 0.0
+    """A rise hides nothing, however rough, if it exceeds the bends at its ends over this."""
 
 
 @kernel
@@ -41,6 +43,7 @@ def survey(
     """
     f = np.float32
     shape, error, depth = f(caution.shape), f(caution.error), f(caution.depth)
+    steadiness = f(caution.steadiness)
     for i in range(count):
         y0, y1, y2, y3 = y[i], y[i + 1], y[i + 2], y[i + 3]
         y4, y5, y6, y7 = y[i + 4], y[i + 5], y[i + 6], y[i + 7]
@@ -56,7 +59,9 @@ def survey(
         a = f(0.25) * second - f(3 / 64) * fourth + f(14.0625) * e
         # Its slopes at the two ends are odd ± even.
         even, odd = a + f(0.25) * c + f(0.0625) * e, first + f(0.5) * b + f(0.125) * d
-        does_turn = abs(odd) < abs(even)
+        bends = abs((y2 - y3) + first) + abs((y5 - y4) - first)
+        may_turn = bends >= steadiness * abs(first)
+        does_turn = may_turn & (abs(odd) < abs(even))
         step = f(0.5) / (even if does_turn else f(1))
         x = -odd * step
         p1, p2, p3 = first - f(0.25) * b, a - f(0.25) * c, b - f(0.25) * d
@@ -67,7 +72,8 @@ def survey(
         bend = (x * x - f(0.25)) * (a + x * (b + x * (c + x * (d + x * e))))
         turn = f(0.5) * (y3 + y4) + x * first + bend if does_turn else min(y3, y4)
         rough = abs(sixth_before) + abs(sixth_after)
-        is_unclear = (shape * rough > abs(first) + abs(second)) & (rough > f(_FLOAT32_NOISE) * y3)
+        is_rough = may_turn & (rough > f(_FLOAT32_NOISE) * y3)
+        is_unclear = is_rough & (shape * rough > abs(first) + abs(second))
         is_doubtful = (depth if does_turn else error) * rough > turn
         kind = np.int32(TURNS_ROUGHLY) if is_doubtful else np.int32(does_turn)
         kinds[i] = np.int32(UNCLEAR) if is_unclear else kind

@@ -24,7 +24,7 @@ _LONGEST_BLOCK = 4096
 _PERIODS_BEFORE_BLOCK = {64: 16, 112: 64, 160: 256, 208: 1024}
 _FEWEST_BLOCKS = 16
 # Batches grow too, up to a second or two: all that an interrupted run can lose.
-_MOST_BLOCKS = {Texture.SMOOTH: 512, Texture.CUSPED: 128, Texture.ROUGH: 48}
+_MOST_BLOCKS = {Texture.SMOOTH: 512, Texture.CUSPED: 128, Texture.KINKED: 64, Texture.ROUGH: 48}
 _MOST_KNOTS_IN_A_BATCH = 2**26
 
 

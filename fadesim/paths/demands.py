@@ -10,8 +10,10 @@ class Texture(IntEnum):
     """A polynomial follows the path closely."""
     CUSPED = 1
     """It does so except in deep fades, whose bottoms can be sharp."""
-    ROUGH = 2
-    """There are kinks at any level, or wiggles finer than any grid."""
+    KINKED = 2
+    """There are corners at any level."""
+    ROUGH = 3
+    """There may be wiggles finer than any grid."""
 
 
 @dataclass
@@ -44,7 +46,7 @@ class Demands:
 
     @property
     def points_per_period(self) -> int:
-        per_cycle = 24 if self.texture is Texture.ROUGH else 16
+        per_cycle = 24 if self.texture >= Texture.KINKED else 16
         multiple = self.grid_multiple or 1
         wanted = per_cycle * math.hypot(*self.bandwidths) / multiple
         return multiple * max(math.ceil(wanted - 0.25), 1)

@@ -125,7 +125,7 @@ class Scene:
         else:
             power = self.chi_squared(order)
         # Unlike its square, χ has a corner wherever it comes near 0.
-        self.demands.note(Texture.ROUGH if order < 3 else Texture.CUSPED)
+        self.demands.note(Texture.KINKED if order < 3 else Texture.CUSPED)
         return scaled(rooted(power), gain)
 
     def _copula(self, quantiles: Callable[[], Doubles]) -> Path:
@@ -146,7 +146,7 @@ class Scene:
             return self._excursions(heights(order, floor, _RESTING_PACE))
         self.demands.constructed = True
         is_steep = order - 1 < min(self._ratio, 1) * (_SMOOTH_ORDER - 1)
-        self.demands.note(Texture.ROUGH if is_steep else Texture.CUSPED)
+        self.demands.note(Texture.KINKED if is_steep else Texture.CUSPED)
         return Warp(order, self._real_gaussians(2, mean_pace(order)), next(self._seeds))
 
     def _excursions(self, law: Heights) -> Path:

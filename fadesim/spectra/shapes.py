@@ -59,6 +59,8 @@ class Gaussian(Shape):
 
 @dataclass(frozen=True, kw_only=True)
 class Flat(Shape):
+    """1, from −1 to 1."""
+
     def density(self, f: Doubles) -> Doubles:
         return np.ones_like(f)
 

@@ -44,7 +44,7 @@ def test_lcr_cdf_and_afd_match_the_truth(subject):
 
 @each_subject
 def test_a_finer_grid_finds_the_same_crossings(subject):
-    change = accuracy.recount_change(subject, max(affordable_periods(subject) / 16, 3072), seed=1)
+    change = accuracy.recount_change(subject, affordable_periods(subject) / 16, seed=1)
     assert change <= accuracy.ALLOWED_BIAS
 
 
