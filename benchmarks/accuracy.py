@@ -110,7 +110,7 @@ def recount_change(subject: Subject, periods: float, seed: int) -> float:
 
 
 def main(
-    periods: Annotated[float, typer.Option(help="For each channel.")] = 2e6,
+    periods: Annotated[float, typer.Option(help="For each channel.")] = 1e6,
     random_channels: int = 54,
     seed: int = 1,
 ) -> None:

@@ -57,7 +57,7 @@ def main(
     print("| Channel | Periods | LCR | AFD | CDF | All, at −20 dB and below | Called wrong |")
     print("| --- " * 7 + "|")
     for name, (model, parameters) in CHANNELS.items():
-        for amount in periods or (2e4, 3e5):
+        for amount in periods or (2e4, 2e5):
             counts = trial(model, parameters, range(seeds), amount)
             shares = [
                 f"{counts[f'{key} covered'] / counts[key]:.1%}" if counts[key] else "no data"
