@@ -18,6 +18,9 @@ _WIDEST_TELLING = 0.2
 _FEWEST_FOR_A_FACTOR, _LEAST_DB_FOR_A_FACTOR = 3, 4.0
 _FEWEST_FOR_A_POWER, _LEAST_DB_FOR_A_POWER = 4, 8.0
 _WIDEST_POWER = 0.15
+# The intervals are about ±4σ. A shape that only just squeezes through them is no good fit, so it
+# must pass through this share of each. A power can bend to more curves, and gets less.
+_ROOM_FOR_A_FACTOR, _ROOM_FOR_A_POWER = 0.8, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,10 @@ class Band:
     def over_power(self, exponent: float) -> Self:
         rest = (each - exponent * self.log_rho for each in (self.middle, self.low, self.high))
         return type(self)(self.levels_db, self.log_rho, *rest)
+
+    def narrowed(self, share: float) -> Self:
+        low, high = (self.middle + share * (end - self.middle) for end in (self.low, self.high))
+        return type(self)(self.levels_db, self.log_rho, self.middle, low, high)
 
     def span(self, widest: float, fewest: int, least_db: float) -> tuple[float, float] | None:
         """The first and last level with a narrow interval, if there are enough of those."""
@@ -62,7 +69,7 @@ class Fit:
 
 def constant_factor(band: Band) -> Fit | None:
     """A factor other than 1 that several levels each show, and that none contradicts."""
-    if band.middle.size == 0 or not band.may_be_flat:
+    if band.middle.size == 0 or not band.narrowed(_ROOM_FOR_A_FACTOR).may_be_flat:
         return None
     best = np.argmin(band.high - band.low)
     widest = min(_WIDEST_TELLING, abs(band.middle[best]))
@@ -76,11 +83,17 @@ def power_of_rho(band: Band) -> Fit | None:
     span = band.span(_WIDEST_TELLING, _FEWEST_FOR_A_POWER, _LEAST_DB_FOR_A_POWER)
     if span is None:
         return None
-    # A line passes through every interval if its slope suits every pair of them.
+    least, most = _slopes(band.narrowed(_ROOM_FOR_A_POWER))
+    if least > most:
+        return None
+    exponent, (least, most) = (least + most) / 2, _slopes(band)
+    is_pinned = most - least <= min(_WIDEST_POWER, abs(exponent) / 4)
+    return Fit(exponent, least, most, span) if is_pinned else None
+
+
+def _slopes(band: Band) -> tuple[float, float]:
+    """The least and greatest slope of a line through every interval: one that suits each pair."""
     left, right = np.triu_indices(band.middle.size, 1)
     run = band.log_rho[right] - band.log_rho[left]
-    least = float(np.max((band.low[right] - band.high[left]) / run))
-    most = float(np.min((band.high[right] - band.low[left]) / run))
-    exponent = (least + most) / 2
-    is_pinned = 0 <= most - least <= min(_WIDEST_POWER, abs(exponent) / 4)
-    return Fit(exponent, least, most, span) if is_pinned else None
+    least = np.max((band.low[right] - band.high[left]) / run)
+    return float(least), float(np.min((band.high[right] - band.low[left]) / run))

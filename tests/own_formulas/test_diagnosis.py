@@ -111,6 +111,10 @@ def test_an_error_that_changes_with_the_level(ratio, expected):
     assert ("goes as" in text) == ("goes as" in expected)
 
 
+def test_a_curve_that_barely_passes_for_a_power_is_not_called_one():
+    assert "power" not in words(lambda rho: rho**0.3 * np.exp(0.006 * np.log(rho) ** 2))
+
+
 def test_noise_does_not_turn_a_small_factor_into_a_shape():
     runs = (judged(lcr=lambda rho: 1.025 * lcr(rho), periods=1e5, seed=seed) for seed in range(6))
     sentences = [sentence for (judgement,) in runs for sentence in judgement.diagnosis]
