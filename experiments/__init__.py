@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from experiments.errors import InputError, RunError
     from experiments.evaluation import evaluate
+    from experiments.fitting import Fit, Fitting, fit
     from experiments.generating import generate
     from experiments.measuring import Measurement, measure
     from experiments.own_formulas.asserting import assert_agrees
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from experiments.runs import check, report, run
 
 __all__ = [
+    "Fit",
+    "Fitting",
     "InputError",
     "Measurement",
     "Result",
@@ -23,6 +26,7 @@ __all__ = [
     "assert_agrees",
     "check",
     "evaluate",
+    "fit",
     "generate",
     "measure",
     "report",
@@ -30,6 +34,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Fit": "fitting",
+    "Fitting": "fitting",
     "InputError": "errors",
     "Measurement": "measuring",
     "Result": "result",
@@ -37,6 +43,7 @@ _HOMES = {
     "assert_agrees": "own_formulas.asserting",
     "check": "runs",
     "evaluate": "evaluation",
+    "fit": "fitting",
     "generate": "generating",
     "measure": "measuring",
     "report": "runs",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import durations, evaluating, generating, listing, measuring, running
+from experiments.cli import durations, evaluating, fitting, generating, listing, measuring, running
 from experiments.cli.exits import ExitStatusGroup
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ app.command("eval")(evaluating.evaluate)
 app.command("durations")(durations.durations)
 app.command("generate")(generating.generate)
 app.command("measure")(measuring.measure)
+app.command("fit")(fitting.fit)
 app.command("list")(listing.list_all)
 
 

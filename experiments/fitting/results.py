@@ -1,0 +1,66 @@
+"""What `fit` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from experiments.experiment import Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """One model, fitted."""
+
+    model: str
+    parameters: Mapping[str, Any]
+    """Those fitted and those fixed, as the model's classes and a config take them."""
+    doppler_hz: float
+    rms_db: float
+    """The model's rms, in the recording's own dB."""
+    intervals: Mapping[str, tuple[float, float] | None]
+    """95% intervals of all that was fitted; None where the data gives none."""
+    undetermined: tuple[str, ...]
+    """Those of `intervals` that the data cannot pin down."""
+    formula: str
+    """The one that gave the LCR."""
+    score: float
+    """The information criterion less that of the best fit. Under 6 is no clear difference."""
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    """Why the verdict is not `agrees`."""
+    cdf_error: float
+    """The largest difference between the fitted and the measured CDF."""
+    lcr_error: float
+    """The mean relative error of the LCR, over the crossings that were used."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fitting:
+    """Every model that was fitted to one recording."""
+
+    fits: tuple[Fit, ...] = field(repr=False)
+    """Best first."""
+    samples: int
+    independent_samples: float
+    """How many uncorrelated samples would say as much about the shape."""
+    sample_rate: float
+    """In Hz."""
+    rms_db: float
+    """The recording's, in its own dB."""
+    notes: tuple[str, ...] = field(repr=False)
+    """What was read, dropped and used."""
+    warnings: tuple[str, ...]
+
+    @property
+    def best(self) -> Fit:
+        return self.fits[0]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each fit, with a column for each parameter that any has."""
+        facts = ("model", "score", "verdict", "cdf_error", "lcr_error", "doppler_hz", "rms_db")
+        return pd.DataFrame(
+            {**{fact: getattr(fit, fact) for fact in facts}, **fit.parameters} for fit in self.fits
+        )
