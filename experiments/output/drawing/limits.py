@@ -18,6 +18,8 @@ _FURTHEST_RATIO = 1e3
 _LARGEST_LINEAR_DEVIATION = 0.5
 # A ratio is sharp enough to set the scale if its interval is within this many tolerances.
 _SHARP_TOLERANCES = 3.0
+# An asymptote that claims none of the levels is followed this far from 1, to show its approach.
+_APPROACH = 0.2
 
 
 def level_limits(levels_db: Sequence[float]) -> Limits:
@@ -50,6 +52,8 @@ def ratio_limits(series: Sequence[Series], tolerance: float) -> Limits:
         low, high = each.ratio_interval
         telling = _telling(each, tolerance)
         framed += [low[telling], high[telling], each.ratio[each.disagrees]]
+        if not each.claimed.any():
+            framed.append(each.ratio[each.reliable & (np.abs(each.ratio - 1) < _APPROACH)])
     values = np.clip(_gather(framed), 1 / _FURTHEST_RATIO, _FURTHEST_RATIO)
     low_end, high_end = float(values.min()), float(values.max())
     if not needs_log_scale((low_end, high_end)):
