@@ -3,14 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 from experiments.fitting.candidates import DOPPLER_RATIO, SLOPE_CORRELATION
-from experiments.fitting.motion import Crossings
-from experiments.fitting.procedure import LCR_DIFFERS, LEAST_INDEPENDENT_SAMPLES
+from experiments.fitting.crossings import Crossings
+from experiments.fitting.procedure import (
+    DISTRIBUTION_DIFFERS,
+    LCR_DIFFERS,
+    LEAST_INDEPENDENT_SAMPLES,
+)
 from experiments.fitting.results import Fit
 from experiments.fitting.survey import Survey
 from experiments.fitting.wording import interval_text
 from experiments.output.text import counted, percent_text
 
 _CLEAR_DIFFERENCE = 6.0
+_FAULTS = (DISTRIBUTION_DIFFERS, LCR_DIFFERS)
 
 
 def notes(survey: Survey, crossings: Crossings) -> Iterator[str]:
@@ -20,10 +25,8 @@ def notes(survey: Survey, crossings: Crossings) -> Iterator[str]:
     )
     levels = survey.levels_db[crossings.used]
     total = counted(int(survey.crossings[:, crossings.used].sum()), "crossing")
-    yield (
-        f"LCR: from {total} of {counted(levels.size, 'level')} between {levels[0]:.1f} and "
-        f"{levels[-1]:.1f} dB"
-    )
+    span = " to ".join(dict.fromkeys(f"{level:z.1f}" for level in levels[[0, -1]]))
+    yield f"LCR: from {total} of {counted(levels.size, 'level')}, at {span} dB"
 
 
 def on_recording(survey: Survey, crossings: Crossings) -> Iterator[str]:
@@ -45,8 +48,8 @@ def on_fits(fits: Sequence[Fit]) -> Iterator[str]:
     best = fits[0]
     if best.verdict == "disagrees":
         yield _no_model_fits(best, len(fits))
-    elif best.verdict == "inconclusive":
-        yield f"This recording cannot confirm a model: {'; '.join(best.reasons)}"
+    if doubts := [reason for reason in best.reasons if reason not in _FAULTS]:
+        yield f"This recording cannot confirm a model: {'; '.join(doubts)}"
     if best.undetermined:
         ranges = (f"{key} ({interval_text(best.intervals[key])})" for key in best.undetermined)
         yield f"The data cannot pin down {', '.join(ranges)} of {best.model}"
@@ -55,7 +58,7 @@ def on_fits(fits: Sequence[Fit]) -> Iterator[str]:
         for each in fits[1:]
         if each.verdict != "disagrees" and each.score < best.score + _CLEAR_DIFFERENCE
     ]
-    if rivals:
+    if rivals and best.verdict != "disagrees":
         yield f"The data cannot tell {best.model} from {', '.join(rivals)}"
     if best.parameters.get(SLOPE_CORRELATION):
         yield (
@@ -70,6 +73,7 @@ def _no_model_fits(best: Fit, tried: int) -> str:
         f"the CDF is off by up to {best.cdf_error:.2g}, and the LCR by "
         f"{percent_text(round(best.lcr_error, 3))} on average"
     )
+    faults = [reason for reason in best.reasons if reason in _FAULTS]
     could_free = DOPPLER_RATIO in best.parameters and DOPPLER_RATIO not in best.intervals
-    hint = ". Try --free doppler_ratio" if could_free and best.reasons == (LCR_DIFFERS,) else ""
-    return f"{subject}: {'; '.join(best.reasons)} ({errors}){hint}"
+    hint = ". Try --free doppler_ratio" if could_free and faults == [LCR_DIFFERS] else ""
+    return f"{subject}: {'; '.join(faults)} ({errors}){hint}"

@@ -15,8 +15,8 @@ from experiments.config.errors import broken
 from experiments.errors import InputError
 from experiments.fitting import advice, folder
 from experiments.fitting.candidates import choose
-from experiments.fitting.motion import Crossings
-from experiments.fitting.procedure import fit_model
+from experiments.fitting.crossings import Crossings
+from experiments.fitting.procedure import UNTESTABLE, fit_model
 from experiments.fitting.results import Fit, Fitting
 from experiments.fitting.survey import take_survey
 from experiments.output.text import printable
@@ -128,7 +128,8 @@ def _read_hysteresis(given: float) -> float:
 
 
 def _ranked(fits: list[Fit]) -> tuple[Fit, ...]:
-    """By score, except that a model which the data rejects never beats one that it does not."""
+    """By score, except that the models which were tested and not rejected come first."""
     lowest = min(each.score for each in fits)
-    fits = sorted(fits, key=lambda each: (each.verdict == "disagrees", each.score))
+    fits = sorted(fits, key=lambda each: each.score)
+    fits.sort(key=lambda each: each.verdict == "disagrees" or UNTESTABLE in each.reasons)
     return tuple(replace(each, score=each.score - lowest) for each in fits)

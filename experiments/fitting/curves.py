@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.catalogue import MODELS
-from experiments.fitting.motion import Crossings
+from experiments.fitting.crossings import Crossings
 from experiments.fitting.results import Fit
 from experiments.fitting.survey import BLOCKS, T_95, Counts, Survey
 from experiments.recordings.tables import Doubles

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import stats
 
+from experiments.fitting.crossings import Crossings
 from experiments.fitting.misfit import Misfit, Point
-from experiments.fitting.motion import Crossings
-from experiments.fitting.survey import BLOCKS
+from experiments.fitting.survey import BLOCKS, LONG_MEMORY
 from experiments.recordings.tables import Doubles
 
 _FALSE_ALARM = 0.001
@@ -20,13 +20,9 @@ def distribution_differs(misfit: Misfit, best: Point) -> bool:
     freedom = survey.shares.size - 1 - best.position.size
     if freedom < 1 or best.distance < _SHARE_TOLERANCE**2:
         return False
-    slopes = misfit.slopes(best, list(range(best.position.size)))
-    # A parameter at the end of its range cannot take up any noise.
-    is_inside = np.minimum(best.position - misfit.lowest, misfit.highest - best.position) > 0.01
-    fitted = np.linalg.qr(slopes[:, is_inside]).Q
-    noise = survey.noise - survey.noise @ fitted @ fitted.T
+    noise = survey.noise - misfit.absorbed(best, survey.noise)
     variances = np.linalg.svd(noise, compute_uv=False) ** 2
-    expected = max(variances.sum(), freedom / survey.samples)
+    expected = max(LONG_MEMORY * variances.sum(), freedom / survey.samples)
     effective = max(variances.sum() ** 2 / max(np.sum(variances**2), 1e-300), 1)
     critical = stats.f.isf(_FALSE_ALARM, effective, effective * (BLOCKS - 1))
     return bool(best.distance > critical * expected)
@@ -34,7 +30,7 @@ def distribution_differs(misfit: Misfit, best: Point) -> bool:
 
 def lcr_differs(crossings: Crossings, predicted: Doubles) -> bool:
     """Whether any level is off by more than its own noise, allowing for the number of levels."""
-    rates, seconds = crossings.rates[0], crossings.seconds.sum()
+    rates, seconds = crossings.rates[0], crossings.seconds
     noise = np.maximum(crossings.rates[1:].std(0), np.sqrt(predicted / seconds))
     critical = stats.t.isf(_FALSE_ALARM / (2 * rates.size), BLOCKS - 1)
     return bool(np.any(np.abs(predicted - rates) > _LCR_TOLERANCE * rates + critical * noise))

@@ -1,28 +1,32 @@
 """How far a model's amplitude distribution lies from a recording's."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import roots_legendre, softmax
 
-from analytic import Law
 from experiments.fitting.candidates import Candidate
 from experiments.fitting.survey import Survey
 from experiments.recordings.tables import Doubles
 
 _FURTHEST_LOG_RMS = 5.0
-_LEAST_LEVELS_TO_INTERPOLATE = 12
+_LEAST_KNOTS = 16
 _NODES, _WEIGHTS = roots_legendre(4)
 _LEAST_LOG_DENSITY = -700.0
 _STEP = 1e-4
+# A coordinate this close to the end of its range cannot follow the data.
+_EDGE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
     position: Doubles
     """The shapes' coordinates, then the logarithm of the model's rms over the recording's."""
+    log_density: Doubles
+    """Of ln rho, at the levels."""
     shares: Doubles
     residuals: Doubles
     scale_slope: Doubles
@@ -44,6 +48,10 @@ class Misfit:
         self.candidate, self.survey = candidate, survey
         bounds = [shape.bounds for shape in candidate.shapes]
         self.lowest, self.highest = np.array([*bounds, (-_FURTHEST_LOG_RMS, _FURTHEST_LOG_RMS)]).T
+        gaps = survey.levels.size - 1
+        self._knots_per_bin = math.ceil(_LEAST_KNOTS / gaps)
+        places = np.linspace(0, gaps, gaps * self._knots_per_bin + 1)
+        self._knots = np.interp(places, np.arange(gaps + 1), np.log(survey.levels))
         self._points: dict[bytes, Point] = {}
         keys = [shape.key for shape in candidate.shapes]
         partners = [f"shadow_{key}".removeprefix("shadow_shadow_") for key in keys]
@@ -62,10 +70,7 @@ class Misfit:
         """The point, and its mirror image if multipath and shadowing follow the same law."""
         if self._swap is None:
             return [point]
-        return [
-            point,
-            Point(point.position[self._swap], point.shares, point.residuals, point.scale_slope),
-        ]
+        return [point, replace(point, position=point.position[self._swap])]
 
     def at(self, position: Doubles) -> Point:
         position = np.clip(position, self.lowest, self.highest)
@@ -76,6 +81,13 @@ class Misfit:
     def slopes(self, point: Point, axes: list[int]) -> Doubles:
         """The derivatives of the residuals by some coordinates, one in each column."""
         return np.column_stack([self._slope(point, axis) for axis in axes])
+
+    def absorbed(self, point: Point, changes: Doubles) -> Doubles:
+        """The part of each row of small `changes` in the residuals that a refit would take up."""
+        is_inside = np.minimum(point.position - self.lowest, self.highest - point.position) > _EDGE
+        slopes = self.slopes(point, list(range(point.position.size)))
+        directions = np.linalg.qr(slopes[:, is_inside]).Q
+        return np.asarray(changes @ directions @ directions.T)
 
     def _slope(self, point: Point, axis: int) -> Doubles:
         if axis == point.position.size - 1:
@@ -91,24 +103,24 @@ class Misfit:
 
     def _evaluate(self, position: Doubles) -> Point:
         law = self.candidate.law(self._values(position))
-        rho = self.survey.levels / np.exp(position[-1])
-        log_density = np.fmax(law.log_pdf(rho) + np.log(rho), _LEAST_LOG_DENSITY)
-        shares = np.maximum(_shares(law, rho, log_density), 0)
+        knots = self._knots - position[-1]
+        log_density = np.fmax(law.log_pdf(np.exp(knots)) + knots, _LEAST_LOG_DENSITY)
+        # The CDF of a shadowed law costs four times its pdf, so it is asked only for the tails.
+        first, last = law.cdf(np.exp(knots[[0, -1]]))
+        inner = _proportions(knots, log_density).reshape(-1, self._knots_per_bin).sum(1)
+        shares = np.maximum([first, *(last - first) * inner, 1 - last], 0)
+        log_density = log_density[:: self._knots_per_bin]
         roots = np.sqrt(shares)
         outflow = np.diff(np.exp(log_density), prepend=0, append=0)
         # The upper tail is 1 − CDF, and so is only rounding error where it is this small.
         scale_slope = np.divide(outflow, roots, out=np.zeros(roots.size), where=shares > 1e-14)
-        return Point(position, shares, 2 * (np.sqrt(self.survey.shares) - roots), scale_slope)
+        residuals = 2 * (np.sqrt(self.survey.shares) - roots)
+        return Point(position, log_density, shares, residuals, scale_slope)
 
 
-def _shares(law: Law, rho: Doubles, log_density: Doubles) -> Doubles:
-    """The probability of each bin, given the density of ln rho at the levels."""
-    if rho.size < _LEAST_LEVELS_TO_INTERPOLATE:
-        return np.diff(law.cdf(rho), prepend=0, append=1)
-    # The CDF of a shadowed law costs four times its pdf, so it is asked only for the tails.
-    first, last = law.cdf(rho[[0, -1]])
-    edges = np.log(rho)
-    widths = np.diff(edges)[:, np.newaxis]
-    nodes = edges[:-1, np.newaxis] + widths * (1 + _NODES) / 2
-    inner = softmax(CubicSpline(edges, log_density)(nodes) + np.log(widths * _WEIGHTS)).sum(1)
-    return np.concatenate([[first], (last - first) * inner, [1 - last]])
+def _proportions(knots: Doubles, log_density: Doubles) -> Doubles:
+    """How the probability between the first and the last knot is divided among their gaps."""
+    widths = np.diff(knots)[:, np.newaxis]
+    nodes = knots[:-1, np.newaxis] + widths * (1 + _NODES) / 2
+    log_parts = CubicSpline(knots, log_density)(nodes) + np.log(widths * _WEIGHTS)
+    return np.asarray(softmax(log_parts).sum(1))

@@ -10,16 +10,11 @@ from scipy.interpolate import CubicSpline
 
 import analytic
 from experiments.fitting.candidates import DOPPLER_RATIO, SLOPE_CORRELATION
+from experiments.fitting.crossings import Crossings
 from experiments.fitting.misfit import Misfit, Point
 from experiments.fitting.profiles import Region
-from experiments.fitting.survey import BLOCKS, Survey
 from experiments.recordings.tables import Doubles
 
-# The levels to use lose at most the first share of their crossings, or failing that the second.
-_MOST_MISSED = (0.02, 0.05)
-_LEAST_CROSSINGS = 20
-_LEAST_LEVELS = 3
-_RESAMPLES = 400
 _TINY = 1e-300
 
 # The LCR is tabulated at even steps of a coordinate in which its logarithm is smooth.
@@ -47,39 +42,32 @@ class Motion:
     """What the fit predicts at the levels that were used, in 1/s."""
 
 
-class Crossings:
-    """The counts at the levels where sampling loses few, with that loss made good."""
-
-    def __init__(self, survey: Survey) -> None:
-        self.used, self.is_resolved = _usable_levels(survey)
-        correction = 1 + survey.missed[self.used] * self.is_resolved
-        self.by_block = survey.crossings[:, self.used] * correction
-        self.seconds = survey.seconds
-        # The generator is seeded, so that a file always gives the same intervals.
-        draws = np.random.default_rng(0).multinomial(BLOCKS, [1 / BLOCKS] * BLOCKS, _RESAMPLES)
-        weights = np.vstack([np.ones(BLOCKS), draws])
-        self.rates = weights @ self.by_block / np.maximum(weights @ self.seconds, _TINY)[:, None]
-        """In 1/s: the first row as counted, the others from resampled blocks."""
-
-
 def fit_motion(misfit: Misfit, region: Region, crossings: Crossings) -> Motion:
-    """The intervals hold those of every shape that the amplitudes allow."""
     twins = misfit.twins(region.best)
-    solutions = {
-        point: _solve(misfit, point, crossings)
-        for point in dict.fromkeys([*twins, *region.allowed])
-    }
+    # The LCR is the density times a mean slope. Chance moves the counts and the fitted density
+    # together, so the density is held as it is, and only the slopes are left to vary.
+    rates = crossings.rates / _density_drift(misfit, region.best, crossings)
+    ends = [end for axis in range(len(misfit.candidate.shapes)) for end in region.ends(axis)]
+    solutions = {}
+    for point in dict.fromkeys([*twins, *ends]):
+        values, log_curves = _log_curves(misfit, point, crossings.used)
+        log_curves += (region.best.log_density - point.log_density)[crossings.used]
+        solutions[point] = _solve(values, log_curves, rates, misfit.candidate.doppler_hz)
     point = min(twins, key=lambda twin: solutions[twin].deviance)
     best = solutions[point]
-    dopplers = _envelope([each.doppler_hz for each in solutions.values()])
-    free = misfit.candidate.free
-    values = _envelope([each.free_value for each in solutions.values()])
+    low, high = _interval(best.doppler_hz, [each.doppler_hz[0] for each in solutions.values()])
+    free_value, free_interval = {}, {}
+    if free := misfit.candidate.free:
+        interval = _interval(best.free_value, [each.free_value[0] for each in solutions.values()])
+        value_at, grid = _GRIDS[free]
+        least, most = map(float, np.clip(interval, *value_at(grid[[0, -1]])))
+        free_value[free], free_interval[free] = float(best.free_value[0]), (least, most)
     return Motion(
         point=point,
         doppler_hz=float(best.doppler_hz[0]),
-        doppler_interval=dopplers,
-        free_value={free: float(best.free_value[0])} if free else {},
-        free_interval={free: values} if free else {},
+        doppler_interval=(max(low, 0.0), high),
+        free_value=free_value,
+        free_interval=free_interval,
         lcr=best.lcr,
     )
 
@@ -93,12 +81,17 @@ class _Solution:
     deviance: float
 
 
-def _solve(misfit: Misfit, point: Point, crossings: Crossings) -> _Solution:
+def _density_drift(misfit: Misfit, best: Point, crossings: Crossings) -> Doubles:
+    """The factor by which each resampling of the blocks would change the fitted density."""
+    survey = misfit.survey
+    changes = misfit.absorbed(best, (crossings.weights - 1) @ survey.noise) / np.sqrt(survey.shares)
+    return np.asarray(np.exp((changes[:, 1:] + changes[:, :-1]) / 2)[:, crossings.used])
+
+
+def _solve(values: Doubles, log_curves: Doubles, rates: Doubles, fixed: float | None) -> _Solution:
     """Least squares with each level weighted by the inverse of its count, as for Poisson counts."""
-    values, log_curves = _log_curves(misfit, point, crossings.used)
-    rates, areas = crossings.rates, np.exp(log_curves).sum(1)
+    areas = np.exp(log_curves).sum(1)
     totals = np.maximum(rates.sum(1, keepdims=True), _TINY)
-    fixed = misfit.candidate.doppler_hz
     dopplers = totals / areas if fixed is None else np.full((totals.size, areas.size), fixed)
     deviances = dopplers * areas - totals * np.log(dopplers) - rates @ log_curves.T
     chosen = deviances.argmin(1)
@@ -129,19 +122,9 @@ def _log_curves(misfit: Misfit, point: Point, used: NDArray[np.bool_]) -> tuple[
     return value_at(fine), CubicSpline(list(table), list(table.values()))(fine)
 
 
-def _envelope(estimates: list[Doubles]) -> Interval:
-    """From the lowest to the highest end of the bootstrap intervals."""
-    low, high = np.quantile(estimates, [0.025, 0.975], axis=1)
-    centres = [each[0] for each in estimates]
-    return float(min(*low, *centres)), float(max(*high, *centres))
-
-
-def _usable_levels(survey: Survey) -> tuple[NDArray[np.bool_], bool]:
-    """The levels to use, and whether the sampling resolves their fades."""
-    counts = survey.crossings.sum(0)
-    is_frequent = counts >= min(_LEAST_CROSSINGS, int(counts.max()))
-    for most in _MOST_MISSED:
-        used = is_frequent & (survey.missed <= most)
-        if np.count_nonzero(used) >= min(_LEAST_LEVELS, np.count_nonzero(is_frequent)):
-            return used, True
-    return counts >= counts.max() / 2, False
+def _interval(resampled: Doubles, at_other_shapes: list[float]) -> Interval:
+    """The noise of the counts and the doubt about the shapes, added in quadrature on each side."""
+    estimate, others = resampled[0], np.array([min(at_other_shapes), max(at_other_shapes)])
+    noisy = np.quantile(resampled, [0.025, 0.975])
+    below, above = np.hypot(noisy - estimate, others - estimate)
+    return float(estimate - below), float(estimate + above)

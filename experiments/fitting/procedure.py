@@ -7,14 +7,16 @@ import numpy as np
 from experiments.catalogue.entries import parameters_of
 from experiments.fitting import goodness
 from experiments.fitting.candidates import DOPPLER_RATIO, Candidate
+from experiments.fitting.crossings import Crossings
 from experiments.fitting.misfit import Misfit
-from experiments.fitting.motion import Crossings, Interval, Motion, fit_motion
+from experiments.fitting.motion import Interval, Motion, fit_motion
 from experiments.fitting.profiles import Region, explore
 from experiments.fitting.results import Fit
 from experiments.fitting.survey import Survey
 
 DISTRIBUTION_DIFFERS = "its amplitude distribution differs from the recording's"
 LCR_DIFFERS = "its LCR differs from the recording's"
+UNTESTABLE = "there are too few distinct values to test it"
 LEAST_INDEPENDENT_SAMPLES = 200
 
 _DB_PER_NEPER = 20 / math.log(10)
@@ -40,7 +42,7 @@ def fit_model(candidate: Candidate, survey: Survey, crossings: Crossings, rms_db
         "the recording is not well-sampled, stationary fading": bool(survey.doubts),
         "the sampling does not resolve the fades": not crossings.is_resolved,
         "there are too few independent samples": independent < LEAST_INDEPENDENT_SAMPLES,
-        "there are too few distinct values": survey.shares.size <= best.position.size + 2,
+        UNTESTABLE: survey.shares.size <= best.position.size + 2,
     }
     reasons = tuple(reason for reason, holds in (faults | doubts).items() if holds)
     return Fit(

@@ -11,7 +11,7 @@ import numpy as np
 
 from experiments.fitting.misfit import Misfit, Point
 from experiments.fitting.search import descend, local_minima
-from experiments.fitting.survey import T_95
+from experiments.fitting.survey import LONG_MEMORY, T_95
 from experiments.recordings.tables import Doubles
 
 _MOST_STEPS = 14
@@ -29,11 +29,13 @@ _NOTABLE_GAIN = 0.25
 class Region:
     best: Point
     allowed: list[Point]
-    """The best point, other good minima, and both ends of each coordinate's interval."""
+
+    def ends(self, axis: int) -> list[Point]:
+        return [end(self.allowed, key=lambda point: point.position[axis]) for end in (min, max)]
 
     def interval(self, axis: int) -> tuple[float, float]:
-        coordinates = [float(point.position[axis]) for point in self.allowed]
-        return min(coordinates), max(coordinates)
+        low, high = (float(point.position[axis]) for point in self.ends(axis))
+        return low, high
 
 
 def explore(misfit: Misfit) -> Region:
@@ -49,7 +51,7 @@ def explore(misfit: Misfit) -> Region:
         if gain < _NOTABLE_GAIN * walker.overdispersion:
             break
         minima = [descend(misfit, lowest.position), *walker.allowed]
-    return Region(best, walker.ends())
+    return Region(best, walker.allowed)
 
 
 class _Walker:
@@ -60,11 +62,6 @@ class _Walker:
         self.allowed: list[Point] = []
         for point in known:
             self._consider(point)
-
-    def ends(self) -> list[Point]:
-        positions = np.array([point.position for point in self.allowed])
-        extremes = {*positions.argmin(0), *positions.argmax(0)}
-        return list(dict.fromkeys([self._best, *(self.allowed[i] for i in sorted(extremes))]))
 
     def extend(self, axis: int, sign: int) -> None:
         """Walk from the best point, and then from any allowed point that lies further out."""
@@ -120,7 +117,7 @@ class _Walker:
         return math.sqrt(max(point.distance - self._best.distance, 0) / variance) / T_95
 
     def _variance(self, direction: Doubles) -> float:
-        return self.overdispersion * self._misfit.survey.variance_along(direction)
+        return LONG_MEMORY * self.overdispersion * self._misfit.survey.variance_along(direction)
 
     def _first_stride(self, point: Point, axis: int) -> Doubles:
         """A step to the edge of the region, if the residuals were linear in the coordinates."""

@@ -13,8 +13,8 @@ from fadesim.parameters import Number
 
 # These are optional only because they can be given in another form.
 _USUAL_FORMS = ("k", "sigma")
-# η and 1/η give the same envelope.
-_CEILINGS = {"eta": 1.0, "k": 1e5}
+# η and 1/η give the same envelope, and the κ-µ laws are slow to compute where µκ is vast.
+_CEILINGS = {"eta": 1.0, "k": 1e5, "mu": 100.0, "shadow_mu": 100.0}
 _FLOORS = {"eta": 1e-3, "q": 0.01}
 _GREATEST = 1000.0
 _INSIDE_OPEN_END = 1.002
@@ -44,7 +44,9 @@ class Shape:
         return math.exp(coordinate) if self.least else math.sqrt(math.expm1(2 * coordinate))
 
     def is_wide(self, low: float, high: float, factor: float) -> bool:
-        return high > factor * low if self.least else 1 + high > factor * (1 + low)
+        """Whether an interval spans the factor, or ends only because the search does."""
+        shift = 0 if self.least else 1
+        return shift + high > factor * (shift + low) or 1 < self.most == high
 
     @property
     def bounds(self) -> tuple[float, float]:

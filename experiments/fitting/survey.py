@@ -19,6 +19,9 @@ from experiments.recordings.tables import Doubles
 
 BLOCKS = 32
 T_95 = float(stats.t.ppf(0.975, BLOCKS - 1))
+LONG_MEMORY = 1.4
+"""By how much the blocks understate a variance. The power of Jakes fading stays correlated as
+1/t, so the variance of its mean over P periods falls only as (ln P + 3) / P."""
 
 _LEAST_SAMPLES = 4 * BLOCKS
 _LEAST_LEVELS = 2

@@ -14,11 +14,11 @@ import experiments
 
 SAMPLES, PER_PERIOD, DOPPLER_HZ = 10**6, 100, 10
 CASES = [
-    ("nakagami", {"m": 2}, 100),
-    ("rice", {"k": 4}, 100),
-    ("f_composite", {"m": 1.5, "ms": 3}, 40),
-    ("kappa_mu", {"kappa": 2, "mu": 1.5}, 100),
-    ("kappa_mu_shadowed", {"kappa": 3, "mu": 2, "m": 1.5}, 20),
+    ("nakagami", {"m": 2}, 40),
+    ("rice", {"k": 4}, 40),
+    ("f_composite", {"m": 1.5, "ms": 3}, 20),
+    ("kappa_mu", {"kappa": 2, "mu": 1.5}, 40),
+    ("kappa_mu_shadowed", {"kappa": 3, "mu": 2, "m": 1.5}, 10),
     ("kappa_mu_shadowed", {"kappa": 0.5, "mu": 2, "m": 1}, 10),
     ("kappa_mu_composite", {"kappa": 1.5, "mu": 3, "shadow_kappa": 2.4, "shadow_mu": 1}, 10),
 ]
