@@ -12,7 +12,7 @@ from experiments.config.errors import ConfigError
 from experiments.config.limits import MAX_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
+MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -42,7 +42,7 @@ def read_text(path: Path) -> str:
 
 
 def _decode(raw: bytes, path: Path) -> str | None:
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in MARKS.items() if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in raw:
         encoding = "utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"
         if raw.count(0) < len(raw) / 8 or b"\0\0\0" in raw:
@@ -53,14 +53,14 @@ def _decode(raw: bytes, path: Path) -> str | None:
         if encoding != "utf-8":
             return None
     raw = raw.removeprefix(codecs.BOM_UTF8)
-    page = _guess_code_page(raw)
+    page = guess_code_page(raw)
     if page is None:
         return None
     _log.warning("%s is not UTF-8 and was read as %s; save it as UTF-8 to be sure", path, page)
     return raw.decode(page)
 
 
-def _guess_code_page(raw: bytes) -> str | None:
+def guess_code_page(raw: bytes) -> str | None:
     """The code page that reads the non-ASCII words best.
 
     A title is too short to settle it, so ties go to this computer's own page, and then to the

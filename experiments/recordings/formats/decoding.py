@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import IO, cast
 
-from experiments.config.encoding import _MARKS, _guess_code_page
+from experiments.config.encoding import MARKS, guess_code_page
 from experiments.recordings.account import Unreadable
 
 _SAMPLED_BYTES = 2**16
@@ -22,14 +22,14 @@ _BINARY = (
 def find_encoding(path: Path) -> str:
     with _open_bytes(path) as file:
         start = file.read(_SAMPLED_BYTES)
-    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    encoding = next((name for mark, name in MARKS.items() if start.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) / 3:
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
         text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(start)
     except UnicodeError:
         whole_lines = start.rpartition(b"\n")[0] or start
-        page = None if encoding else _guess_code_page(whole_lines.removeprefix(codecs.BOM_UTF8))
+        page = None if encoding else guess_code_page(whole_lines.removeprefix(codecs.BOM_UTF8))
         if page is None:
             raise Unreadable(_BINARY) from None
         return page
