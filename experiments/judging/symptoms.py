@@ -87,7 +87,8 @@ def _tail(band: Band, end: int) -> str:
 
 def _course(band: Band) -> str:
     """The ratio at both ends, and between them wherever it surely goes beyond both."""
-    precise = band.where(band.high - band.low <= _PRECISE)
+    sure_error = np.maximum(band.low, -band.high)
+    precise = band.where(band.high - band.low <= np.maximum(sure_error, _PRECISE))
     band = band if precise.may_be_flat else precise
     ends = [0, band.middle.size - 1]
     turns = [int(band.low.argmax())] if band.low.max() > band.high[ends].max() else []
