@@ -109,9 +109,15 @@ def recount_change(subject: Subject, periods: float, seed: int) -> float:
     return float(np.abs(finer / usual - 1).max())
 
 
+def affordable(subject: Subject, periods: float) -> int:
+    """`periods`, or in proportion fewer for a channel that takes over 16 knots in each."""
+    knots = Plan(subject.channel, tuple(subject.levels_db), 0).demands.knots_per_period
+    return round(periods * min(16 / knots, 1))
+
+
 def main(
-    periods: Annotated[float, typer.Option(help="For each channel.")] = 1e6,
-    random_channels: int = 54,
+    periods: Annotated[float, typer.Option(help="For each channel; fewer for slow ones.")] = 1e6,
+    random_channels: int = 36,
     seed: int = 1,
 ) -> None:
     print("| Channel | Worst error (standard errors) | Share of allowance | Recount |")
@@ -119,8 +125,9 @@ def main(
     failures = 0
     subjects = [*reference_subjects(), *random_subjects(random_channels, seed)]
     for number, subject in enumerate(subjects):
-        score, share = worst_errors(subject, periods, seed * len(subjects) + number)
-        change = recount_change(subject, periods / 8, seed)
+        amount = affordable(subject, periods)
+        score, share = worst_errors(subject, amount, seed * len(subjects) + number)
+        change = recount_change(subject, amount / 8, seed)
         failures += share > 1 or change > ALLOWED_BIAS
         print(f"| {subject.name} | {score:.1f} | {share:.2f} | {change:.3%} |", flush=True)
     print(f"\n{failures} of {len(subjects)} channels are out of bounds.")

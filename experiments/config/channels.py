@@ -181,7 +181,10 @@ def _rms_db(channel: Mapping[str, Any], axis: LevelAxis, law: analytic.Law) -> f
         return 20 * math.log10(law.unit) + float(channel.get("power_db", 0))
     if reason := _lack_of_rms(law):
         rule = f"must be absolute for this channel, got {axis}. {reason}"
-        raise Problem(f"{rule}. Choose level_axis: absolute", ("level_axis",))
+        raise Problem(
+            f"{rule}. Choose level_axis: absolute (for eval, --level-axis absolute)",
+            ("level_axis",),
+        )
     if axis == "rms":
         return 0.0
     if "mean_snr_db" not in channel:

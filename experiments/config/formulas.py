@@ -11,6 +11,8 @@ from experiments.config.schema import Config, Expectation
 from experiments.config.variants import Variant
 from experiments.experiment import Case
 
+_OWN_FORMULAS = "(A formula given by --formula is always expected to agree.)"
+
 
 def check_known(names: Sequence[str], models: Sequence[str], path: KeyPath) -> None:
     """Refuse a formula that none of `models` has."""
@@ -22,6 +24,8 @@ def check_known(names: Sequence[str], models: Sequence[str], path: KeyPath) -> N
         rule = unknown("formula", name, known, ours)
         if owners := [model.name for model in MODELS.values() if name in model.formulas]:
             rule = f"{name} is a formula for {' and '.join(owners)}, not for {ours}"
+        if ".py" in name:
+            rule = "your own formula goes after --formula of fadesim run, check or report"
         raise Problem(rule, (*path, position) if len(names) > 1 else path)
 
 
@@ -64,6 +68,7 @@ def check_expectations(
     for name, expected in expect.items():
         if name not in judged:
             rule = unknown("formula", name, judged)
+            rule = f"{rule.rstrip('.')}{'' if rule.endswith('?') else '.'} {_OWN_FORMULAS}"
             if any(name in MODELS[case.model].formulas for case in cases):
                 rule = f"is not among the formulas that are run: {', '.join(judged)}"
             raise Problem(rule, (*path, name))

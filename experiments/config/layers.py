@@ -60,6 +60,8 @@ def check_keys(given: Mapping[str, Any], models: list[str], path: KeyPath, *more
         first = key.partition(".")[0]
         if path and key in Config.model_fields:
             raise Problem(f"belongs at the top level, not under {path[0]}", (*path, key))
+        if first == "channel" and (inside := key.partition(".")[2]):
+            raise Problem(f"takes no 'channel.' here. Did you mean {inside!r}?", (*path, key))
         if first not in keys:
             raise foreign_key(first, models, *more).under(*path, key)
         plain = ".".join(dotted((x,)) if isinstance(x, int) else x for x in address_of(key))

@@ -13,6 +13,9 @@ _OUTLINE_POINTS = 1500
 _WHITE_GROWTH = 1.35
 _SMOOTH_GROWTH = 3.0
 _LEAST_STEPS = 30
+# A swing is the time that the trace takes to move by its standard deviation: 0.15 Doppler periods
+# for Rayleigh fading.
+_SWINGS_PER_BLOCK = 15
 _TREND_SHARE = 0.25
 _TREND_CORRELATION = 0.5
 
@@ -89,6 +92,11 @@ class Character:
             )
         return None
 
+    def _is_short(self, mean: float) -> bool:
+        """Whether fading alone would make the means of neighbouring blocks alike."""
+        variance, steps = self._envelope.rms**2 - mean**2, self._sizes.mean() / _SWINGS_PER_BLOCK
+        return bool(steps**2 * self._changes[0] < variance * self._pairs[0])
+
     def _trend(self) -> str | None:
         if self._sizes.min() < _LEAST_STEPS / 3:
             return None
@@ -99,6 +107,11 @@ class Character:
         persists = np.mean(offsets[1:] * offsets[:-1]) > _TREND_CORRELATION * between
         if not persists and between <= _TREND_SHARE * (self._envelope.rms**2 - mean**2):
             return None
+        if self._is_short(mean):
+            return (
+                "The trace holds too few fades to tell a drifting mean from the fading itself, and "
+                "its intervals are too narrow. Record for longer"
+            )
         positive = means[means > 0]
         return (
             f"The trace has a trend or slow changes: its mean moves by "

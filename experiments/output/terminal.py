@@ -30,7 +30,7 @@ def print_summary(result: Result, console: Console) -> None:
     elif judgements:
         _print_every_case(judgements, len(result.experiment.cases) > 1, console)
     _print_diagnoses(result, console)
-    for sentence in verdicts.lacking_formulas(result):
+    for sentence in filter(None, [verdicts.undecided(result), *verdicts.lacking_formulas(result)]):
         console.print(Text(sentence, "yellow"))
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
     if unsimulated:

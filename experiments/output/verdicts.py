@@ -9,6 +9,7 @@ from experiments.output.text import numbers_text, ratio_text, spans_text, value_
 from experiments.result import Check, Curve, Judgement, Result
 
 GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
+REMEDY = "More periods (stop.periods), other levels or a larger tolerance would settle it"
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,10 @@ class Finding:
             return "the case is not simulated"
         if self.curve and self.check.case.lacks(self.curve.formula, self.curve.statistic):
             return f"{self.curve.formula} has no formula for this channel, so nothing was judged"
-        if self.curve is None or self.curve.worst_ratio is None:
+        if self.curve is None:
             return "no level could be judged"
+        if self.curve.worst_ratio is None:
+            return f"no level of the {self.curve.statistic.upper()} could be decided. {REMEDY}"
         return curve_evidence(self.curve)
 
     @property
@@ -112,8 +115,20 @@ def failures(result: Result) -> list[Finding]:
 
 
 def unmet_expectations(result: Result) -> list[Finding]:
-    """The failed checks, unless the config expects nothing and so only asks what holds."""
-    return failures(result) if any(case.expect for case in result.experiment.cases) else []
+    """The failed checks of what the config expects in so many words."""
+    return [each for each in failures(result) if each.check.formula in each.check.case.expect]
+
+
+def undecided(result: Result) -> str | None:
+    """A sentence on the statistics that left a formula inconclusive."""
+    names = dict.fromkeys(
+        curve.statistic.upper()
+        for judgement in simulated_judgements(result)
+        if judgement.verdict == "inconclusive"
+        for curve in judgement.curves
+        if curve.verdict == "inconclusive"
+    )
+    return f"Inconclusive for the {' and '.join(names)}. {REMEDY}." if names else None
 
 
 def inconclusive_reasons(result: Result) -> dict[Hashable, str]:

@@ -98,7 +98,7 @@ def _set_up(
     else:
         raise InputError(
             "channel must be a fadesim channel, such as fadesim.Rayleigh(), or a mapping, such as "
-            f"{{'model': 'rayleigh'}}; got {channel!r}"
+            f"{{'model': 'rayleigh'}}; got {type(channel)}"
         )
     case = replace(case, formulas=(function.name,), own_formulas={function.name: own})
     return replace(experiment, cases=(replace(case, without_exact=()),)), process, shift_db

@@ -98,12 +98,15 @@ class Share(Estimate):
 
 
 class Duration(Estimate):
-    """Doppler periods below each level per upward crossing; NaN where there was no crossing."""
+    """Doppler periods below each level per upward crossing; NaN where that was not measured.
+
+    That is where there was no crossing, or where every fade fell between two grid points.
+    """
 
     def __init__(self, tally: Tally, share: Share, rate: Rate) -> None:
         self._tally, self._share, self._rate = tally, share, rate
         self._blocks = np.minimum(share._blocks, rate._blocks)
-        self.value = quotient(share.value, rate.value, np.nan)
+        self.value = np.where(share.value > 0, quotient(share.value, rate.value, np.nan), np.nan)
         deviation = np.sqrt(intervals.residual_variance(tally, BELOW, CROSSINGS))
         self._relative_error = quotient(deviation, tally.sums[BELOW].astype(float), 0)
         self.standard_error = self.value * self._relative_error

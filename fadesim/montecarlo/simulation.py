@@ -100,7 +100,8 @@ def simulate(
 def above_unit(channel: Channel, levels_db: Doubles, level_axis: str) -> Doubles:
     """Checked levels in dB above the channel's `unit`."""
     if not isinstance(channel, Channel):
-        raise ParameterError("channel", "a fadesim channel, such as fadesim.Rayleigh()", channel)
+        found = channel if isinstance(channel, type) else type(channel)
+        raise ParameterError("channel", "a fadesim channel, such as fadesim.Rayleigh()", found)
     is_absolute = Choice(("rms", "absolute")).checked("level_axis", level_axis) == "absolute"
     levels = levels_db + 20 * math.log10((1 if is_absolute else channel.rms) / channel.unit)
     channel.check_levels(levels)

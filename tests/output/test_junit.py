@@ -24,7 +24,9 @@ def test_each_run_is_a_suite_and_each_check_a_test(make_result, tmp_path):
 
 def test_an_inconclusive_formula_is_a_failure(make_result, tmp_path):
     failure = junit_of([make_result(levels_db=(20.0,))], tmp_path).find(".//failure")
-    assert failure.get("message") == "expected agrees, found inconclusive: no level could be judged"
+    assert failure.get("message").startswith(
+        "expected agrees, found inconclusive: no level of the LCR could be decided. More periods"
+    )
 
 
 def test_labels_stay_text(make_result, tmp_path):

@@ -59,3 +59,9 @@ def test_the_hysteresis_that_is_advised_stops_chatter(save):
 def test_warnings_are_logged_for_python_callers(save, caplog):
     experiments.measure(save(NOISE), 0, sample_rate=1, unit="amplitude")
     assert "white noise" in caplog.text
+
+
+def test_a_short_trace_is_not_said_to_have_a_trend(rayleigh, warnings_of):
+    warnings = warnings_of(rayleigh(2**12, 100))
+    assert "too few fades to tell" in warnings
+    assert "trend" not in warnings

@@ -32,19 +32,14 @@ SUBJECTS = [*accuracy.reference_subjects(), *(accuracy.exact_subject(*each) for 
 each_subject = pytest.mark.parametrize("subject", SUBJECTS, ids=lambda subject: subject.name)
 
 
-def affordable_periods(subject):
-    plan = Plan(subject.channel, tuple(subject.levels_db), 0)
-    return round(min(3e5, 2.5e6 / plan.demands.knots_per_period))
-
-
 @each_subject
 def test_lcr_cdf_and_afd_match_the_truth(subject):
-    assert accuracy.worst_errors(subject, affordable_periods(subject), seed=1)[1] <= 1
+    assert accuracy.worst_errors(subject, accuracy.affordable(subject, 1.5e5), seed=1)[1] <= 1
 
 
 @each_subject
 def test_a_finer_grid_finds_the_same_crossings(subject):
-    change = accuracy.recount_change(subject, affordable_periods(subject) / 16, seed=1)
+    change = accuracy.recount_change(subject, accuracy.affordable(subject, 1.5e5) / 16, seed=1)
     assert change <= accuracy.ALLOWED_BIAS
 
 

@@ -78,6 +78,13 @@ def test_errors_come_from_the_spread_between_blocks():
     )
 
 
+def test_fades_that_no_grid_point_saw_have_a_bound_and_no_duration():
+    tally = tally_of(100, [1] + [0] * 99, 0)
+    duration = Duration(tally, Share(tally, 16), Rate(tally))
+    assert np.isnan(duration.value)
+    assert 0 < duration.ci_high < np.inf
+
+
 def test_a_few_dominant_blocks_are_not_enough():
     assert not Rate(tally_of(100, [500] * 20 + [1] * 500, 0)).reliable
     assert Rate(tally_of(100, [500] * 31 + [1] * 500, 0)).reliable
