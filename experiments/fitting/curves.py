@@ -23,21 +23,26 @@ class Measured(NamedTuple):
     used: NDArray[np.bool_]
 
 
-def measured(survey: Survey, statistic: str) -> Measured:
+def measured(fitted_to: Survey, statistic: str) -> Measured:
     """The pdf is that of the level in dB, which shows both tails."""
+    survey = fitted_to.with_tails or fitted_to
     levels, sizes = survey.levels_db, survey.occupancy.sum(1, keepdims=True)
     if statistic == "pdf":
         centres = (levels[1:] + levels[:-1]) / 2
         density = _ratio(survey.occupancy[:, 1:-1], sizes * np.diff(levels))
-        return Measured(centres, *density, np.ones(centres.size, bool))
+        is_edge = np.isin(survey.levels, fitted_to.levels)
+        return Measured(centres, *density, is_edge[1:] & is_edge[:-1])
     seen, seconds = survey.crossings.any(0), survey.seconds[:, np.newaxis]
     crossings = survey.crossings[:, seen]
     if statistic == "lcr":
         estimate = _ratio(crossings, seconds)
     else:
         below = np.cumsum(survey.occupancy, axis=1)[:, :-1]
-        estimate = _ratio(below[:, seen] * seconds.sum() / sizes.sum(), crossings)
-    return Measured(levels[seen], *estimate, Crossings(survey).used[seen])
+        afd, spread = _ratio(below[:, seen] * seconds.sum() / sizes.sum(), crossings)
+        # A single fade shows no spread, and is no more certain for that.
+        estimate = afd, np.maximum(spread, np.exp(T_95 / crossings.sum(0)))
+    used = np.isin(survey.levels, fitted_to.levels[Crossings(fitted_to).used])
+    return Measured(levels[seen], *estimate, used[seen])
 
 
 def fitted(fit: Fit, statistic: str, levels_db: Doubles, rms_db: float) -> Doubles:

@@ -37,7 +37,7 @@ def write_figures(fitting: Fitting, survey: Survey, name: str, folder: Path) -> 
 
 def draw(fitting: Fitting, survey: Survey, statistic: str, name: str) -> Figure:
     data, fits = measured(survey, statistic), fitting.fits[:_MOST_FITS]
-    span = level_limits(list(survey.levels_db))
+    span = level_limits(list((survey.with_tails or survey).levels_db))
     styles: list[dict[str, Any]] = [
         {"color": COLOURS[rank], "dashes": DASHES[rank] or (None, None), "zorder": 2 + rank / 10}
         for rank in range(len(fits))
@@ -69,8 +69,8 @@ def draw(fitting: Fitting, survey: Survey, statistic: str, name: str) -> Figure:
 def _frame_ratios(axes: Axes, data: Measured, best: Doubles, span: Limits) -> None:
     axes.fill_between(data.levels_db, 1 / data.spread, data.spread, color=_BAND, linewidth=0)
     axes.axhline(1, color=INK, linewidth=0.5)
-    departures = np.abs(np.log(_drawable(np.append(best, data.spread))))
-    reach = float(np.clip(np.exp(1.15 * np.nanmax(departures)), *_RATIO_REACH))
+    departures = np.abs(np.log(_drawable(np.append(best[data.used], data.spread[data.used]))))
+    reach = float(np.clip(np.exp(1.15 * np.nanmax(departures, initial=0)), *_RATIO_REACH))
     linear_axis(axes, "x", span, 8)
     log_axis(axes, "y", (1 / reach, reach), 5)
     label_left(axes, "Fit / measured")

@@ -11,6 +11,8 @@ from experiments.recordings.tables import Doubles
 
 _MOST_STARTS = 3
 _MOST_STEPS = 60
+# Times the independent samples. Without it, a search would drag on where a model fits exactly.
+_USUAL_MISFIT = 5.0
 
 
 def local_minima(misfit: Misfit) -> list[Point]:
@@ -49,7 +51,7 @@ def descend(
         here = point(moved)
         gain, previous = previous - here.distance, here.distance
         # A zero gradient ends the search, and spares the costly derivatives at its last point.
-        if gain < tolerance * here.distance or suffices(here):
+        if gain < tolerance * (here.distance + _USUAL_MISFIT / weight**2) or suffices(here):
             return np.zeros((here.residuals.size, len(axes)))
         return np.asarray(weight * misfit.slopes(here, axes))
 

@@ -1,7 +1,7 @@
 """All that a fit needs of a recording: counts at a few levels, block by block."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,8 @@ class Survey:
     """For each level, the crossings lost between samples for each one seen."""
     doubts: tuple[str, ...]
     """How the trace differs from well-sampled, stationary fading."""
+    with_tails: "Survey | None" = None
+    """The same with the levels that are reached too rarely to be fitted to, for the figures."""
 
     @property
     def samples(self) -> int:
@@ -96,16 +98,23 @@ def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
         _, crossings, pairs = _count(dragged, envelope, levels)
     if not pairs[1].any():
         raise InputError(f"{name}: has no three samples in a row without a gap. See --max-gap")
+    whole = Survey(
+        levels=levels / envelope.rms,
+        occupancy=occupancy,
+        crossings=crossings[0],
+        seconds=pairs[0] / envelope.sample_rate,
+        missed=_missed(crossings.sum(1), pairs.sum(1)),
+        doubts=tuple(character.warnings()),
+    )
     below = np.cumsum(occupancy, axis=1)
     kept = _well_visited(below)
-    below = below[:, np.append(kept, True)]
-    return Survey(
-        levels=levels[kept] / envelope.rms,
-        occupancy=np.diff(below, prepend=0),
-        crossings=crossings[0][:, kept],
-        seconds=pairs[0] / envelope.sample_rate,
-        missed=_missed(crossings.sum(1)[:, kept], pairs.sum(1)),
-        doubts=tuple(character.warnings()),
+    return replace(
+        whole,
+        levels=whole.levels[kept],
+        occupancy=np.diff(below[:, np.append(kept, True)], prepend=0),
+        crossings=whole.crossings[:, kept],
+        missed=whole.missed[kept],
+        with_tails=whole,
     )
 
 
