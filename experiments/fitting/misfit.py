@@ -16,6 +16,7 @@ _FURTHEST_LOG_RMS = 5.0
 _LEAST_KNOTS = 16
 _NODES, _WEIGHTS = roots_legendre(4)
 _LEAST_LOG_DENSITY = -700.0
+_THIN_TAIL = 0.01
 _STEP = 1e-4
 # A coordinate this close to the end of its range cannot follow the data.
 _EDGE = 0.01
@@ -52,6 +53,7 @@ class Misfit:
         self._knots_per_bin = math.ceil(_LEAST_KNOTS / gaps)
         places = np.linspace(0, gaps, gaps * self._knots_per_bin + 1)
         self._knots = np.interp(places, np.arange(gaps + 1), np.log(survey.levels))
+        self._slopes: dict[tuple[bytes, int], Doubles] = {}
         self._points: dict[bytes, Point] = {}
         keys = [shape.key for shape in candidate.shapes]
         partners = [f"shadow_{key}".removeprefix("shadow_shadow_") for key in keys]
@@ -75,7 +77,8 @@ class Misfit:
     def at(self, position: Doubles) -> Point:
         position = np.clip(position, self.lowest, self.highest)
         if (key := position.tobytes()) not in self._points:
-            self._points[key] = self._evaluate(position)
+            for twin in self.twins(self._evaluate(position)):
+                self._points[twin.position.tobytes()] = twin
         return self._points[key]
 
     def slopes(self, point: Point, axes: list[int]) -> Doubles:
@@ -95,27 +98,44 @@ class Misfit:
         step = _STEP if point.position[axis] + _STEP <= self.highest[axis] else -_STEP
         moved = point.position.copy()
         moved[axis] += step
-        return (self.at(moved).residuals - point.residuals) / step
+        if (key := (point.position.tobytes(), axis)) not in self._slopes:
+            self._slopes[key] = (self._evaluate(moved, point).residuals - point.residuals) / step
+        return self._slopes[key]
 
     def _values(self, position: Doubles) -> dict[str, float]:
         shapes = self.candidate.shapes
         return {shape.key: shape.value(x) for shape, x in zip(shapes, position, strict=False)}
 
-    def _evaluate(self, position: Doubles) -> Point:
+    def _evaluate(self, position: Doubles, beside: Point | None = None) -> Point:
         law = self.candidate.law(self._values(position))
         knots = self._knots - position[-1]
         log_density = np.fmax(law.log_pdf(np.exp(knots)) + knots, _LEAST_LOG_DENSITY)
-        # The CDF of a shadowed law costs four times its pdf, so it is asked only for the tails.
-        first, last = law.cdf(np.exp(knots[[0, -1]]))
         inner = _proportions(knots, log_density).reshape(-1, self._knots_per_bin).sum(1)
-        shares = np.maximum([first, *(last - first) * inner, 1 - last], 0)
         log_density = log_density[:: self._knots_per_bin]
+        # The CDF of a shadowed law is costly: it is asked only for the tails, and only if need be.
+        tails = _moved_tails(beside, log_density) if beside else None
+        if tails is None:
+            tails = np.abs([0, 1] - law.cdf(np.exp(knots[[0, -1]])))
+        shares = np.maximum([tails[0], *(1 - tails.sum()) * inner, tails[1]], 0)
         roots = np.sqrt(shares)
         outflow = np.diff(np.exp(log_density), prepend=0, append=0)
         # The upper tail is 1 − CDF, and so is only rounding error where it is this small.
         scale_slope = np.divide(outflow, roots, out=np.zeros(roots.size), where=shares > 1e-14)
         residuals = 2 * (np.sqrt(self.survey.shares) - roots)
         return Point(position, log_density, shares, residuals, scale_slope)
+
+
+def _moved_tails(beside: Point, log_density: Doubles) -> Doubles | None:
+    """The outer bins' shares a tiny step from a known point, if they are thin enough to guess.
+
+    A thin tail holds about the density at its edge over the rate at which that falls.
+    """
+    both = np.array([beside.log_density, log_density])
+    edges, tails = both[:, [0, -1]], beside.shares[[0, -1]]
+    falls = both[:, [1, -2]] - edges
+    if tails.max() > _THIN_TAIL or falls.min() <= 0:
+        return None
+    return np.asarray(tails * np.exp(edges[1] - edges[0]) * falls[0] / falls[1])
 
 
 def _proportions(knots: Doubles, log_density: Doubles) -> Doubles:

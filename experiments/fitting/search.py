@@ -11,6 +11,8 @@ from experiments.recordings.tables import Doubles
 
 _MOST_STARTS = 3
 _MOST_STEPS = 60
+# The least relative gain of a step. Many shapes leave long, flat valleys not worth walking.
+_FINE, _COARSE = 1e-4, 1e-3
 # Times the independent samples. Without it, a search would drag on where a model fits exactly.
 _USUAL_MISFIT = 5.0
 
@@ -20,9 +22,10 @@ def local_minima(misfit: Misfit) -> list[Point]:
     shapes = misfit.candidate.shapes
     grid = itertools.product(*(map(shape.coordinate, shape.usual_values) for shape in shapes))
     starts = sorted((misfit.at(np.array([*x, 0.0])) for x in grid), key=lambda p: p.distance)
-    distinct = {f"{start.distance:.6e}": start for start in starts}
+    distinct = {start.distance: start for start in starts}
     chosen = list(distinct.values())[: min(max(len(shapes), 1), _MOST_STARTS)]
-    return [descend(misfit, start.position) for start in chosen]
+    tolerance = _FINE if len(shapes) < _MOST_STARTS else _COARSE
+    return [descend(misfit, start.position, tolerance=tolerance) for start in chosen]
 
 
 def descend(
@@ -30,7 +33,7 @@ def descend(
     start: Doubles,
     *,
     held: int | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = _FINE,
     suffices: Callable[[Point], bool] = lambda point: False,
 ) -> Point:
     """The nearest minimum, or the first point that `suffices`. One coordinate may be `held`."""
