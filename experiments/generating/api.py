@@ -5,15 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import fadesim
-from experiments.catalogue import MODELS
 from experiments.catalogue.building import process_of, without_defaults
 from experiments.config import scalars
 from experiments.config.channels import build_case, warn_of_idle_keys
 from experiments.config.errors import Problem, broken, located
 from experiments.config.keys import DOPPLER_KEYS
-from experiments.config.layers import check_keys, read_channel
+from experiments.config.single import read_keys
 from experiments.config.tree import from_python
-from experiments.config.variants import lone_channel
 from experiments.errors import InputError
 from experiments.experiment import Case, LevelAxis
 from experiments.generating.recipe import Recipe
@@ -92,16 +90,12 @@ def generate(
 def _read_case(
     model: str, parameters: Mapping[str, Any], doppler_hz: float | str | None
 ) -> tuple[Case, float]:
-    model = scalars.choice(model, MODELS, "model")
     given = from_python(parameters, "").data()
-    if "model" in given:
-        raise Problem("is given twice", ("model",))
     if doppler_hz is not None:
         if "doppler_hz" in given:
             raise Problem("is given twice", ("doppler_hz",))
         given["doppler_hz"] = str(doppler_hz)
-    check_keys(given, [model], ())
-    channel = lone_channel(read_channel(given | {"model": model}, ())).data()
+    channel = read_keys(model, given)
     if channel.keys().isdisjoint(DOPPLER_KEYS):
         raise Problem("give --doppler-hz, or the keys speed_mps and carrier_hz")
     power_db = channel.pop("power_db", 0.0)
