@@ -67,7 +67,6 @@ class Triangle(fadesim.Spectrum):
         ({"name": "table", "frequencies": [-2, 0, 2], "densities": [0, 5, 0]}, 2 / 6**0.5),
         (Triangle(), 6**-0.5),
     ],
-    ids=str,
 )
 def test_rayleigh_crosses_in_proportion_to_the_spread(spectrum, spread):
     assert_lcr(Rayleigh(spectrum=spectrum), nakagami_lcr(RHO) * spread * 2**0.5)
