@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fadesim._compile import kernel
 from fadesim.crossings.ranks import Levels
 from fadesim.crossings.rows import Integers, count_rows
 from fadesim.crossings.turning import MARGIN, Caution
 from fadesim.paths.demands import Texture
-from fadesim.paths.times import Grid, Path, Points, Values
+from fadesim.paths.times import Doubles, Grid, Path, Points, Values
 
 _CEILING = 1e30
 ZOOM = 4
 _DEEPEST_ZOOM = 7
-ZOOMED_ROW = np.arange(-MARGIN, ZOOM + MARGIN + 1, dtype=np.float64)
+_ZOOMED_POINTS = ZOOM + 2 * MARGIN + 1
 CAUTIONS = {
-    Texture.SMOOTH: Caution(shape=1.0, error=0.02, depth=10.0),
+    Texture.SMOOTH: Caution(shape=1.0, error=0.005, depth=2.0),
     Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0, steadiness=1.0),
     Texture.KINKED: Caution(shape=4.0, error=0.15, depth=20.0, steadiness=1.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
@@ -59,16 +60,26 @@ class Counter:
         deferred = count_rows(
             values, MARGIN * fineness, intervals, *rules, True, changes, occupancy
         )
-        starts = deferred * step
+        starts = deferred.astype(np.float64) * step
         for depth in range(1, _DEEPEST_ZOOM + 1):
             if not starts.size:
                 break
             step /= ZOOM
-            times = np.add.outer(starts, ZOOMED_ROW * step).ravel()
+            times = zoomed_rows(starts, step).ravel()
             values = bounded(power(Points(times, 0.0, grid.latest))).reshape(starts.size, -1)
             may_defer = depth < _DEEPEST_ZOOM
             starts = times[count_rows(values, MARGIN, ZOOM, *rules, may_defer, changes, unused)]
         return np.cumsum(changes[:-1]), np.cumsum(occupancy[:-1])
+
+
+@kernel
+def zoomed_rows(starts: Doubles, step: float) -> Doubles:
+    """For each start, the times of `ZOOM` steps from it and of a margin on each side."""
+    times = np.empty((starts.size, _ZOOMED_POINTS))
+    for row in range(starts.size):
+        for point in range(_ZOOMED_POINTS):
+            times[row, point] = starts[row] + (point - MARGIN) * step
+    return times
 
 
 def bounded(values: Values) -> Values:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fadesim.crossings.continuous import CAUTIONS, ZOOM, ZOOMED_ROW, bounded
+from fadesim.crossings.continuous import CAUTIONS, ZOOM, bounded, zoomed_rows
 from fadesim.crossings.turning import MARGIN, MONOTONE, survey
 from fadesim.paths.demands import Texture
 from fadesim.paths.times import Doubles, Path, Points, Values
@@ -32,7 +32,7 @@ def crossing_times(
         if not starts.size:
             break
         step /= ZOOM
-        times = np.add.outer(starts, ZOOMED_ROW * step)
+        times = zoomed_rows(starts, step)
     known = np.hstack(seen)
     at, powers = known[:, np.argsort(known[0], kind="stable")]
     is_below = powers < level

@@ -65,7 +65,7 @@ def survey(
         step = f(0.5) / (even if does_turn else f(1))
         x = -odd * step
         p1, p2, p3 = first - f(0.25) * b, a - f(0.25) * c, b - f(0.25) * d
-        for _ in range(2):
+        for _ in range(3):
             x = min(max(x, f(-0.5)), f(0.5))
             x -= step * (p1 + x * (f(2) * p2 + x * (f(3) * p3 + x * f(4) * c)))
         x = min(max(x, f(-0.5)), f(0.5))

@@ -58,16 +58,24 @@ def at_points(
     `mean` is added to the first row, and column 0 holds knot `first_knot`.
     """
     result = np.empty(times.size, np.float32)
-    for i in range(times.size):
-        position = times[i] * rate
-        knot = int(position)
-        w = weights(position - knot)
-        value = mean + weighted(coefficients, 0, knot - first_knot, w)
-        value = value * value if square else value
-        for row in range(1, coefficients.shape[0]):
-            term = weighted(coefficients, row, knot - first_knot, w)
-            value += term * term if square else term
-        result[i] = value
+    knots, sums, table = np.empty(_TILE, np.int32), np.empty(_TILE), np.empty((TAPS, _TILE))
+    w0, w1, w2, w3, w4, w5 = table[0], table[1], table[2], table[3], table[4], table[5]
+    for start in range(0, times.size, _TILE):
+        tile_times, tile = times[start:], result[start : start + _TILE]
+        # The weights have a loop of their own, so that it is vectorised.
+        for i in range(tile.size):
+            position = tile_times[i] * rate
+            knot = np.floor(position)
+            w0[i], w1[i], w2[i], w3[i], w4[i], w5[i] = weights(position - knot)
+            knots[i], sums[i] = np.int32(knot - first_knot), 0.0
+        for row in range(coefficients.shape[0]):
+            shift = mean if row == 0 else 0.0
+            for i in range(tile.size):
+                w = w0[i], w1[i], w2[i], w3[i], w4[i], w5[i]
+                term = shift + weighted(coefficients, row, knots[i], w)
+                sums[i] += term * term if square else term
+        for i in range(tile.size):
+            tile[i] = sums[i]
     return result
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, interpolate, optimize, stats
 
 from fadesim.crossings import turning
+from fadesim.crossings.continuous import zoomed_rows
 from fadesim.crossings.ranks import Levels
 from fadesim.crossings.rows import count_rows
 from fadesim.paths import clocks, copula, spline, synthesis, warp
@@ -97,6 +98,11 @@ def test_count_rows_matches_a_loop_over_intervals(rows, width):
     assert 0 < deferred.size < count / 10
     assert np.cumsum(changes)[:-1].tolist() == crossings.tolist()
     assert np.cumsum(occupancy)[:-1].tolist() == below.tolist()
+
+
+def test_zoomed_rows_match_numpy():
+    starts = np.array([0.5, 7.25, 3.0])
+    assert zoomed_rows(starts, 0.01) == pytest.approx(np.add.outer(starts, np.arange(-3, 8) / 100))
 
 
 def test_a_value_on_a_level_is_not_below_it():
