@@ -5,7 +5,9 @@ from __future__ import annotations
 import atexit
 import gc
 import os
+import sys
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -159,11 +161,16 @@ def report(
 
 
 def _start_quickly() -> None:
-    """Called before the libraries load, whose objects are many and last as long as the process."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    """Load the libraries, and spare the collector their many objects, which are never garbage."""
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
+    if "experiments.runs" not in sys.modules:
+        gc.disable()
+        import_module("experiments.runs")
+        gc.freeze()
+        gc.set_threshold(300_000)
+        gc.enable()
+        atexit.register(gc.freeze)
 
 
 def _run_all(
