@@ -1,4 +1,4 @@
-// Rayleigh LCR and CDF at 41 levels with IT++. Arguments: samples per period, seconds to run.
+// Rayleigh LCR and CDF at 41 levels with IT++. Arguments: samples per period, seconds, seed.
 // Prints the periods, the CPU seconds, the crossings of -30 dB and the samples below it.
 #include <itpp/itcomm.h>
 
@@ -10,7 +10,7 @@
 int main(int, char **argv) {
   const int size = 1 << 21, levels = 41;
   const double per_period = std::atof(argv[1]), seconds = std::atof(argv[2]);
-  itpp::RNG_reset(1);
+  itpp::RNG_reset(std::atoi(argv[3]));
   itpp::IFFT_Fading_Generator generator(1 / per_period);
   itpp::cvec gain;
   std::vector<float> power(size);

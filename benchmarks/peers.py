@@ -22,7 +22,7 @@ class Timing:
     periods: float
     seconds: float
     """Of CPU time."""
-    deepest_crossings: float | None = None
+    deepest_crossings: float = 0
     """Of the level at −30 dB."""
 
     @property
@@ -30,9 +30,9 @@ class Timing:
         return self.periods / self.seconds
 
 
-def scipy_script(clusters: int, seconds: float) -> Timing:
+def scipy_script(clusters: int, seconds: float, seed: int) -> Timing:
     """One complex64 inverse FFT for each cluster, then one vectorised pass for each level."""
-    generator = np.random.default_rng(1)
+    generator = np.random.default_rng(seed)
     bins_per_doppler = _FFT_SIZE / SAMPLES_PER_PERIOD
     bins = np.arange(-int(bins_per_doppler) - 1, int(bins_per_doppler) + 2)
     edges = np.clip(np.append(bins - 0.5, bins[-1] + 0.5) / bins_per_doppler, -1, 1)
@@ -56,14 +56,15 @@ def scipy_script(clusters: int, seconds: float) -> Timing:
     return Timing(rounds * bins_per_doppler, time.process_time() - started, crossings[0])
 
 
-def itpp(folder: Path, seconds: float) -> Timing | None:
+def itpp(folder: Path, seconds: float, seed: int) -> Timing | None:
     """IT++'s IFFT generator at the script's sample rate; None unless it can be compiled."""
     compiler, program = shutil.which("c++"), folder / "itpp_peer"
     source = Path(__file__).with_name("itpp_peer.cpp")
     command = [compiler or "", "-O3", "-march=native", str(source), "-o", str(program), "-litpp"]
     if compiler is None or subprocess.run(command, capture_output=True).returncode:
         return None
-    printed = subprocess.check_output([program, str(SAMPLES_PER_PERIOD), str(seconds)], text=True)
+    arguments = map(str, (SAMPLES_PER_PERIOD, seconds, seed))
+    printed = subprocess.check_output([str(program), *arguments], text=True)
     return Timing(*map(float, printed.split()[:3]))
 
 

@@ -1,13 +1,15 @@
 """Speed and memory: LCR and CDF at 41 levels, in Doppler periods per CPU second.
 
-Run it with nothing else running. Every figure is a ratio within this one run, or stands beside
-the figures that it is compared with.
+Run it with nothing else running. A shared machine's speed drifts, so the two sides of each ratio
+are timed in turn for several rounds, and the median round is given with the range.
 """
 
 import math
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Annotated, Any
 
 import typer
@@ -16,13 +18,17 @@ import analytic
 from benchmarks import command, peers
 from benchmarks.peers import LEVELS_DB, Timing
 from experiments.catalogue import MODELS
-from fadesim import simulate
+from fadesim import Rayleigh, simulate
 
 RAYLEIGH = {"model": "rayleigh"}
-COMPOSITE = {
-    "model": "kappa_mu_composite",
-    **{"kappa": 1.5, "mu": 3.1, "shadow_kappa": 2.4, "shadow_mu": 1.2, "doppler_ratio": 0.1},
+_COMPOSITE_PARAMETERS = {
+    "kappa": 1.5,
+    "mu": 3.1,
+    "shadow_kappa": 2.4,
+    "shadow_mu": 1.2,
+    "doppler_ratio": 0.1,
 }
+COMPOSITE = {"model": "kappa_mu_composite", **_COMPOSITE_PARAMETERS}
 EVERY_MODEL: list[tuple[str, dict[str, Any]]] = [
     ("rayleigh", {}),
     ("rice", {"k": 4}),
@@ -35,108 +41,148 @@ EVERY_MODEL: list[tuple[str, dict[str, Any]]] = [
     ("kappa_mu", {"kappa": 2, "mu": 0.8}),
     ("f_composite", {"m": 1, "ms": 2}),
     ("f_composite", {"m": 30, "ms": 2}),
-    ("kappa_mu_composite", {key: value for key, value in COMPOSITE.items() if key != "model"}),
+    ("kappa_mu_composite", _COMPOSITE_PARAMETERS),
     ("nakagami_ig", {"m": 3, "sigma": 0.8, "doppler_ratio": 0.26}),
     ("rice_ig", {"k": 0.5, "sigma": 0.8, "doppler_ratio": 0.26, "shadowing": "eltoft"}),
     ("kappa_mu_shadowed", {"kappa": 0.5, "mu": 2, "m": 1}),
     ("kappa_mu_shadowed", {"kappa": 0.66, "mu": 1.39, "m": 0.36}),
+    ("alpha_mu", {"alpha": 1.5, "mu": 2}),
+    ("weibull", {"shape": 3}),
+    ("eta_mu", {"eta": 0.5, "mu": 1}),
+    ("hoyt", {"q": 0.5}),
+    ("lognormal", {"sigma": 0.8}),
+    ("suzuki", {"sigma": 0.8, "doppler_ratio": 0.1}),
+    ("loo", {"k": 4, "sigma": 0.3, "doppler_ratio": 0.1}),
+    *((name, {"of": [Rayleigh()] * 2}) for name in ("product", "ratio", "selection", "mrc", "egc")),
 ]
+Round = dict[str, Timing]
 _TINY = 1000
 _DEEPEST = 10 ** (LEVELS_DB[0] / 20)
 
 
 def main(
+    rounds: Annotated[int, typer.Option(min=1, help="How often each ratio is measured.")] = 5,
     scale: Annotated[float, typer.Option(help="Multiplies the length of each timing.")] = 1.0,
     longest: Annotated[float, typer.Option(help="Periods in the longer test of memory.")] = 1e9,
 ) -> None:
     for channel in (RAYLEIGH, COMPOSITE):
         command.run(channel, 1e5)
-    baseline = contest(scale)
-    scaling(scale)
-    footprint(longest)
+    with tempfile.TemporaryDirectory() as folder:
+        timings = [one_round(seed, scale, Path(folder)) for seed in range(1, rounds + 1)]
+    baseline = contest(timings)
+    scaling(timings, scale)
+    footprint(rounds, longest)
     every_model(baseline, scale)
 
 
-def contest(scale: float) -> Timing:
+def one_round(seed: int, scale: float, folder: Path) -> Round:
+    rayleigh_periods, composite_periods = 4e7 * scale, 6e6 * scale
+    timings = {
+        "itpp": peers.itpp(folder, 4 * scale, seed),
+        "floor": peers.floor(2 * scale),
+        "script": peers.scipy_script(1, 6 * scale, seed),
+        "rayleigh": _timed(RAYLEIGH, rayleigh_periods, seed),
+        "400 levels": _timed(RAYLEIGH, rayleigh_periods, seed, levels=400),
+        "four clusters": peers.scipy_script(4, 6 * scale, seed),
+        "composite": _timed(COMPOSITE, composite_periods, seed),
+        "slow shadow": _timed(COMPOSITE | {"doppler_ratio": 0.001}, composite_periods, seed),
+    }
+    return {name: timing for name, timing in timings.items() if timing}
+
+
+def contest(rounds: list[Round]) -> float:
+    """Returns the speed of the script for Rayleigh."""
     _heading("Contestant", "Periods/s", "Over the script", "LCR error at −30 dB")
-    script = peers.scipy_script(1, 15 * scale)
-    _contestant("SciPy script, Rayleigh", script, script, analytic.Rayleigh())
-    with tempfile.TemporaryDirectory() as folder:
-        if itpp := peers.itpp(Path(folder), 15 * scale):
-            _contestant("IT++, Rayleigh", itpp, script, analytic.Rayleigh())
-    rayleigh = _timed(RAYLEIGH, 5e7 * scale)
-    _contestant("fadesim, Rayleigh", rayleigh, script, analytic.Rayleigh())
-    floor = peers.floor(3 * scale)
-    _contestant("Floor: normals and FFTs alone", floor, script, None)
-    clusters = peers.scipy_script(4, 15 * scale)
-    _contestant("SciPy script, four clusters", clusters, clusters, analytic.Nakagami(m=4))
-    law = MODELS["kappa_mu_composite"].law(**EVERY_MODEL[11][1])
-    _contestant("fadesim, composite κ-µ", _timed(COMPOSITE, 1.5e7 * scale), clusters, law)
-    print(f"\nBeyond the floor: {1 - rayleigh.speed / floor.speed:.0%} of the time for Rayleigh.")
-    return script
+    composite = MODELS["kappa_mu_composite"].law(**_COMPOSITE_PARAMETERS)
+    for title, name, baseline, law in (
+        ("SciPy script, Rayleigh", "script", "script", analytic.Rayleigh()),
+        ("IT++, Rayleigh", "itpp", "script", analytic.Rayleigh()),
+        ("fadesim, Rayleigh", "rayleigh", "script", analytic.Rayleigh()),
+        ("Floor: normals and FFTs alone", "floor", "script", None),
+        ("SciPy script, four clusters", "four clusters", "four clusters", analytic.Nakagami(m=4)),
+        ("fadesim, composite κ-µ", "composite", "four clusters", composite),
+    ):
+        if name in rounds[0]:
+            timings = [each[name] for each in rounds]
+            ratio = "1" if name == baseline else _spread(_ratios(rounds, name, baseline))
+            speed = median(timing.speed for timing in timings)
+            _row(title, _rounded(speed), ratio, _error(timings, law) if law else "")
+    beyond = 1 - median(_ratios(rounds, "rayleigh", "floor"))
+    print(f"\nBeyond the floor: {beyond:.0%} of the time for Rayleigh.")
+    return median(each["script"].speed for each in rounds)
 
 
-def scaling(scale: float) -> None:
+def scaling(rounds: list[Round], scale: float) -> None:
     _heading("Comparison", "Ratio")
-    periods = round(2e8 * scale)
-    fixed = command.run(RAYLEIGH, _TINY)[0].wall_seconds
-    one, two = (command.run(RAYLEIGH, periods, workers=n)[0].wall_seconds - fixed for n in (1, 2))
-    _row("Speed on two cores over one", f"{one / two:.2f}")
-    few, many = (_timed(RAYLEIGH, 5e7 * scale, levels).seconds for levels in (41, 400))
-    _row("Time for 400 levels over 41", f"{many / few:.2f}")
-    fast, slow = (_timed(COMPOSITE | {"doppler_ratio": f}, 1e7 * scale) for f in (0.1, 0.001))
-    _row("Time at f = 0.001 over f = 0.1", f"{slow.seconds / fast.seconds:.2f}")
+    _row("Time for 400 levels over 41", _spread(_ratios(rounds, "rayleigh", "400 levels")))
+    _row("Time at f = 0.001 over f = 0.1", _spread(_ratios(rounds, "composite", "slow shadow")))
+    _row("Speed on two cores over one", _spread([_gain_from_two_cores(scale) for _ in rounds]))
 
 
-def footprint(longest: float) -> None:
+def footprint(rounds: int, longest: float) -> None:
     _heading("Command", "Seconds", "Peak MB of a process")
     usages = {
-        "`fadesim --help`": command.fadesim("--help"),
-        f"Rayleigh, {_TINY} periods": command.run(RAYLEIGH, _TINY)[0],
+        "`fadesim --help`": [command.fadesim("--help") for _ in range(rounds)],
+        f"Rayleigh, {_TINY} periods": [command.run(RAYLEIGH, _TINY)[0] for _ in range(rounds)],
         **{
-            f"Rayleigh, {periods:.0e} periods, two workers": command.run(
-                RAYLEIGH, periods, workers=2
-            )[0]
+            f"Rayleigh, {periods:.0e} periods, two workers": [
+                command.run(RAYLEIGH, periods, workers=2)[0]
+            ]
             for periods in (1e6, longest)
         },
     }
-    for name, usage in usages.items():
-        _row(name, f"{usage.wall_seconds:.2f}", f"{usage.megabytes:.0f}")
+    for name, each in usages.items():
+        megabytes = max(usage.megabytes for usage in each)
+        _row(name, _spread([usage.wall_seconds for usage in each]), f"{megabytes:.0f}")
 
 
-def every_model(baseline: Timing, scale: float) -> None:
+def every_model(baseline: float, scale: float) -> None:
     _heading("Model", "Periods/s", "Over the Rayleigh script")
     for name, parameters in EVERY_MODEL:
         channel = MODELS[name].process(**parameters)
-        simulate(channel, LEVELS_DB, periods=_TINY, seed=1)
+        run = partial(simulate, channel, LEVELS_DB, seed=1, level_axis="absolute")
+        run(periods=_TINY)
         started = time.process_time()
-        found = simulate(channel, LEVELS_DB, periods=1e12, max_seconds=6 * scale, seed=1)
+        found = run(periods=1e12, max_seconds=4 * scale)
         speed = found.periods / (time.process_time() - started)
         settings = " ".join(f"{key}={value}" for key, value in parameters.items())
-        _row(f"`{name}` {settings}", _rounded(speed), f"{speed / baseline.speed:.1f}")
+        settings = "of two Rayleigh branches" if "of" in parameters else settings
+        _row(f"`{name}` {settings}".strip(), _rounded(speed), f"{speed / baseline:.1f}")
 
 
-def _timed(channel: dict[str, Any], periods: float, levels: int = 41) -> Timing:
+def _timed(channel: dict[str, Any], periods: float, seed: int, levels: int = 41) -> Timing:
     """A run with one worker, less the start-up and the report, which a tiny run shows."""
     fixed = command.run(channel, _TINY, levels=levels)[0].cpu_seconds
-    usage, row = command.run(channel, round(periods), levels=levels)
+    usage, row = command.run(channel, round(periods), levels=levels, seed=seed)
     return Timing(round(periods), usage.cpu_seconds - fixed, float(row["crossings"]))
 
 
-def _contestant(name: str, timing: Timing, baseline: Timing, law: analytic.Law | None) -> None:
-    error = ""
-    if law is not None and timing.deepest_crossings is not None:
-        expected = float(law.lcr(_DEEPEST)) * timing.periods
-        error = "too few crossings"
-        if expected > 100:
-            error = (
-                f"{timing.deepest_crossings / expected - 1:+.2%} ± {2 / math.sqrt(expected):.2%}"
-            )
-    _row(name, _rounded(timing.speed), f"{timing.speed / baseline.speed:.1f}", error)
+def _gain_from_two_cores(scale: float) -> float:
+    fixed = command.run(RAYLEIGH, _TINY)[0].wall_seconds
+    one, two = (command.run(RAYLEIGH, round(1e8 * scale), workers=n)[0] for n in (1, 2))
+    return (one.wall_seconds - fixed) / (two.wall_seconds - fixed)
 
 
-def _rounded(speed: float) -> str:
-    return f"{float(f'{speed:.3g}'):,.0f}"
+def _ratios(rounds: list[Round], name: str, baseline: str) -> list[float]:
+    return [each[name].speed / each[baseline].speed for each in rounds]
+
+
+def _error(timings: list[Timing], law: analytic.Law) -> str:
+    """Over all rounds, with twice the standard error that independent crossings would have."""
+    expected = float(law.lcr(_DEEPEST)) * sum(timing.periods for timing in timings)
+    if expected < 100:
+        return "too few crossings"
+    found = sum(timing.deepest_crossings for timing in timings)
+    return f"{found / expected - 1:+.2%} ± {2 / math.sqrt(expected):.2%}"
+
+
+def _spread(values: list[float]) -> str:
+    middle, least, most = map(_rounded, (median(values), min(values), max(values)))
+    return f"{middle} ({least}–{most})" if len(values) > 1 else middle
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:#.3g}"
 
 
 def _heading(*names: str) -> None:
