@@ -6,7 +6,7 @@ import numpy as np
 
 from fadesim._compile import kernel
 from fadesim.crossings.ranks import Levels
-from fadesim.crossings.rows import Integers, count_rows
+from fadesim.crossings.rows import Integers, count_rows, count_turns
 from fadesim.crossings.turning import MARGIN, Caution
 from fadesim.paths.demands import Texture
 from fadesim.paths.times import Doubles, Grid, Path, Points, Values
@@ -57,9 +57,14 @@ class Counter:
         grid = Grid(step, layout.rows * layout.row_points * fineness)
         values = bounded(power(grid)).reshape(layout.rows, -1)
         intervals = layout.row_periods * layout.points_per_period * fineness
-        deferred = count_rows(
-            values, MARGIN * fineness, intervals, *rules, True, changes, occupancy
+        # A smooth path is flat where it turns, so one point near there gives the turning value.
+        may_probe = self.texture is Texture.SMOOTH
+        deferred, probes = count_rows(
+            values, MARGIN * fineness, intervals, *rules, True, may_probe, changes, occupancy
         )
+        if probes.size:
+            turns = bounded(power(Points(probes * step, 0.0, grid.latest)))
+            count_turns(values.ravel(), probes, turns, *self.levels, changes)
         starts = deferred.astype(np.float64) * step
         for depth in range(1, _DEEPEST_ZOOM + 1):
             if not starts.size:
@@ -68,7 +73,8 @@ class Counter:
             times = zoomed_rows(starts, step).ravel()
             values = bounded(power(Points(times, 0.0, grid.latest))).reshape(starts.size, -1)
             may_defer = depth < _DEEPEST_ZOOM
-            starts = times[count_rows(values, MARGIN, ZOOM, *rules, may_defer, changes, unused)]
+            found = count_rows(values, MARGIN, ZOOM, *rules, may_defer, False, changes, unused)
+            starts = times[found[0]]
         return np.cumsum(changes[:-1]), np.cumsum(occupancy[:-1])
 
 

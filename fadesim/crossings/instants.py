@@ -49,8 +49,8 @@ def crossing_times(
 
 def _needs_zoom(values: Values, level: float, texture: Texture) -> NDArray[np.bool_]:
     kinds = np.zeros(values.shape, np.uint8)
-    turns, roughness = np.zeros((2, *values.shape), np.float32)
-    outputs = kinds.ravel(), turns.ravel(), roughness.ravel()
+    turns, places, roughness = np.zeros((3, *values.shape), np.float32)
+    outputs = kinds.ravel(), turns.ravel(), places.ravel(), roughness.ravel()
     survey(values.ravel(), values.size - 2 * MARGIN - 1, CAUTIONS[texture], *outputs)
     count = values.shape[1] - 2 * MARGIN - 1
     before, after = values[:, MARGIN : -MARGIN - 1], values[:, MARGIN + 1 : -MARGIN]

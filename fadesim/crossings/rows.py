@@ -1,4 +1,4 @@
-"""The kernel that counts the upward crossings of a power, given on rows of evenly spaced points.
+"""The kernels that count the upward crossings of a power, given on rows of evenly spaced points.
 
 A rise from rank a to rank b crosses the levels a to b − 1. It is recorded as +1 at a and −1 at b
 in an array of changes, so its cost does not depend on the number of levels.
@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from fadesim._compile import inlined, kernel
 from fadesim.crossings.ranks import HIGHEST_POWER, RankTable, rank
 from fadesim.crossings.turning import MARGIN, MONOTONE, TURNS, TURNS_ROUGHLY, Caution, survey
-from fadesim.paths.times import Values
+from fadesim.paths.times import Doubles, Values
 
 Integers = NDArray[np.int64]
 _TILE = 2048
 _UNCLEAR_BAND = 0.15
+_LAST_PLACE = 0.9999
 
 
 @inlined
@@ -30,6 +31,14 @@ def _doubtful_powers(
     return least - band, HIGHEST_POWER if may_peak else min(most + band, HIGHEST_POWER)
 
 
+@inlined
+def _add_turn(changes: Integers, before: np.uint64, turn: np.uint64, after: np.uint64) -> None:
+    """A dip below both ends of an interval, or a peak above them, is one more rise."""
+    nearest = min(max(turn, min(before, after)), max(before, after))
+    changes[min(turn, nearest)] += 1
+    changes[max(turn, nearest)] -= 1
+
+
 @kernel
 def count_rows(
     values: Values,
@@ -40,13 +49,15 @@ def count_rows(
     caution: Caution,
     spiky: bool,
     may_defer: bool,
+    may_probe: bool,
     changes: Integers,
     occupancy: Integers,
-) -> Integers:
+) -> tuple[Integers, Doubles]:
     """Count `intervals` of each row, from its point `margin` on.
 
     Adds the crossings to `changes`, and the rank of each interval's first point to `occupancy`.
-    Returns the flat index of each interval that was left out because it needs a closer look.
+    Returns the flat index of each interval that was left out because it needs a closer look;
+    and the fractional index of each turn that was left out because it needs only its true value.
     """
     u = np.uint64
     rows, width = values.shape
@@ -54,10 +65,11 @@ def count_rows(
     # For each rank, how often the path rose or fell into a point and out of it.
     passages = np.zeros(4 * powers.size, np.int64)
     kinds, ranks = np.empty(_TILE, np.uint8), np.empty(_TILE + 1, np.uint32)
-    turns, roughness = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32)
+    turns, places = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32)
+    roughness = np.empty(_TILE, np.float32)
     marked = np.empty(_TILE + 1, np.uint32)
-    deferred = np.empty(rows * intervals, np.int64)
-    waiting = 0
+    deferred, probes = np.empty(rows * intervals, np.int64), np.empty(rows * intervals * may_probe)
+    waiting = probing = 0
     # A tile is a piece of one long row, or several short rows whole.
     rows_per_tile = max(_TILE // width, 1)
     for row in range(0, rows, rows_per_tile):
@@ -65,14 +77,8 @@ def count_rows(
         for offset in range(0, intervals, _TILE):
             start, length = row * width + margin + offset, min(_TILE, intervals - offset)
             points = y[start:]
-            survey(
-                y[start - MARGIN :],
-                (tile_rows - 1) * width + length,
-                caution,
-                kinds,
-                turns,
-                roughness,
-            )
+            surveyed = (tile_rows - 1) * width + length
+            survey(y[start - MARGIN :], surveyed, caution, kinds, turns, places, roughness)
             found = u(0)
             for first in range(0, tile_rows * width, width):
                 rose, i = u(0), u(first)
@@ -87,7 +93,7 @@ def count_rows(
                 changes[ranks[i]] -= np.int64(rose)
             for j in range(found):
                 i = u(marked[j])
-                before, after = ranks[i], ranks[i + u(1)]
+                before, after = u(ranks[i]), u(ranks[i + u(1)])
                 if kinds[i] != TURNS and may_defer:
                     least, most = _doubtful_powers(
                         y[start + np.int64(i) - 1 :],
@@ -98,18 +104,29 @@ def count_rows(
                         spiky,
                     )
                     if most >= powers[rank(powers, table, least)]:
+                        if may_probe and kinds[i] == TURNS_ROUGHLY and least > 0:
+                            probes[probing] = start + np.int64(i) + min(places[i], _LAST_PLACE)
+                            probing += 1
+                            continue
                         changes[min(before, after)] -= 1
                         changes[after] += 1
                         deferred[waiting] = start + np.int64(i)
                         waiting += 1
                         continue
-                # A dip below both ends, or a peak above them, is one more rise.
-                turn = np.uint32(rank(powers, table, turns[i]))
-                nearest = min(max(turn, min(before, after)), max(before, after))
-                changes[min(turn, nearest)] += 1
-                changes[max(turn, nearest)] -= 1
+                _add_turn(changes, before, rank(powers, table, turns[i]), after)
     for level in range(powers.size):
         falls, peaks, troughs, climbs = passages[4 * level : 4 * level + 4]
         changes[level] += troughs - peaks
         occupancy[level] += falls + peaks + troughs + climbs
-    return deferred[:waiting]
+    return deferred[:waiting], probes[:probing]
+
+
+@kernel
+def count_turns(
+    y: Values, probes: Doubles, turns: Values, powers: Values, table: RankTable, changes: Integers
+) -> None:
+    """Add the crossings that `count_rows` left out at `probes`, given the `turns` found there."""
+    for j in range(probes.size):
+        i = int(probes[j])
+        before, after = rank(powers, table, y[i]), rank(powers, table, y[i + 1])
+        _add_turn(changes, before, rank(powers, table, turns[j]), after)

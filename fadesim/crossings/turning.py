@@ -13,6 +13,8 @@ MARGIN = 3
 
 MONOTONE, TURNS, TURNS_ROUGHLY, UNCLEAR = range(4)
 _FLOAT32_NOISE = 3e-5
+# A last Newton step longer than this leaves the place of a turn, and so its value, unknown.
+_SETTLED = 0.003
 
 
 class Caution(NamedTuple):
@@ -35,11 +37,13 @@ def survey(
     caution: Caution,
     kinds: NDArray[np.uint8],
     turns: Values,
+    places: Values,
     roughness: Values,
 ) -> None:
     """Classify `count` intervals, the first being from y[3] to y[4], by Bessel's polynomial.
 
-    The loop has no branches, so that it is vectorised.
+    A place is the fraction of its interval at which the path turns. The loop has no branches, so
+    that it is vectorised.
     """
     f = np.float32
     shape, error, depth = f(caution.shape), f(caution.error), f(caution.depth)
@@ -67,14 +71,16 @@ def survey(
         p1, p2, p3 = first - f(0.25) * b, a - f(0.25) * c, b - f(0.25) * d
         for _ in range(3):
             x = min(max(x, f(-0.5)), f(0.5))
-            x -= step * (p1 + x * (f(2) * p2 + x * (f(3) * p3 + x * f(4) * c)))
+            move = step * (p1 + x * (f(2) * p2 + x * (f(3) * p3 + x * f(4) * c)))
+            x -= move
         x = min(max(x, f(-0.5)), f(0.5))
         bend = (x * x - f(0.25)) * (a + x * (b + x * (c + x * (d + x * e))))
         turn = f(0.5) * (y3 + y4) + x * first + bend if does_turn else min(y3, y4)
         rough = abs(sixth_before) + abs(sixth_after)
         is_rough = may_turn & (rough > f(_FLOAT32_NOISE) * y3)
-        is_unclear = is_rough & (shape * rough > abs(first) + abs(second))
         is_doubtful = (depth if does_turn else error) * rough > turn
+        is_lost = is_doubtful & does_turn & (abs(move) > f(_SETTLED))
+        is_unclear = is_lost | (is_rough & (shape * rough > abs(first) + abs(second)))
         kind = np.int32(TURNS_ROUGHLY) if is_doubtful else np.int32(does_turn)
         kinds[i] = np.int32(UNCLEAR) if is_unclear else kind
-        turns[i], roughness[i] = turn, rough
+        turns[i], places[i], roughness[i] = turn, x + f(0.5), rough

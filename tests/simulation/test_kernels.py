@@ -7,7 +7,7 @@ from scipy import integrate, interpolate, optimize, stats
 from fadesim.crossings import turning
 from fadesim.crossings.continuous import zoomed_rows
 from fadesim.crossings.ranks import Levels
-from fadesim.crossings.rows import count_rows
+from fadesim.crossings.rows import count_rows, count_turns
 from fadesim.paths import clocks, copula, spline, synthesis, warp
 from fadesim.paths.excursions import Excursions, heights
 from fadesim.paths.gaussians import Periodic, Seed
@@ -57,11 +57,16 @@ def test_a_pair_starts_where_it_is_told():
     assert [scipy_spline(row)(0) for row in rows] == pytest.approx([0.3, -2], abs=1e-5)
 
 
+def surveyed(y):
+    count = y.size - 7
+    outputs = np.empty(count, np.uint8), *np.empty((3, count), np.float32)
+    turning.survey(y, count, CAUTION, *outputs)
+    return outputs
+
+
 def test_survey_matches_the_polynomial_through_eight_points():
     y = Periodic(JAKES, 2, Seed(1), 64).values(Grid(1 / 16, 1000), square=True)
-    count = y.size - 7
-    kinds, (turns, roughness) = np.empty(count, np.uint8), np.empty((2, count), np.float32)
-    turning.survey(y, count, CAUTION, kinds, turns, roughness)
+    kinds, turns, places, roughness = surveyed(y)
     sixth = np.abs(np.diff(y.astype(float), 6))
     assert roughness == pytest.approx(sixth[:-1] + sixth[1:], abs=1e-4)
     turning_intervals = 0
@@ -73,31 +78,57 @@ def test_survey_matches_the_polynomial_through_eight_points():
         if slope(0) * slope(1) < 0:
             turning_intervals += 1
             assert kinds[i] != turning.MONOTONE
-            assert turns[i] == pytest.approx(polynomial(optimize.brentq(slope, 0, 1)), abs=2e-4)
+            place = optimize.brentq(slope, 0, 1)
+            assert turns[i] == pytest.approx(polynomial(place), abs=2e-4)
+            if kinds[i] == turning.TURNS_ROUGHLY:
+                assert places[i] == pytest.approx(place, abs=0.005)
         else:
             assert turns[i] == min(y[i + 3], y[i + 4])
     assert turning_intervals > 100
 
 
 @pytest.mark.parametrize(("rows", "width"), [(1, 5000), (2, 2050), (90, 71), (400, 11)])
-def test_count_rows_matches_a_loop_over_intervals(rows, width):
+@pytest.mark.parametrize("may_probe", [False, True])
+def test_count_rows_matches_a_loop_over_intervals(rows, width, may_probe):
     y = Periodic(JAKES, 2, Seed(2), 512).values(Grid(1 / 16, rows * width), square=True)
     powers = np.geomspace(1e-4, 12, 300).astype(np.float32)
     changes, occupancy = np.zeros((2, powers.size + 1), np.int64)
-    rules = *Levels.of(powers), CAUTION, False, True
-    deferred = count_rows(y.reshape(rows, width), 3, width - 7, *rules, changes, occupancy)
-    count = y.size - 7
-    kinds, (turns, roughness) = np.empty(count, np.uint8), np.empty((2, count), np.float32)
-    turning.survey(y, count, CAUTION, kinds, turns, roughness)
+    levels = Levels.of(powers)
+    rules = *levels, CAUTION, False, True, may_probe
+    deferred, probes = count_rows(y.reshape(rows, width), 3, width - 7, *rules, changes, occupancy)
+    _, turns, places, _ = surveyed(y)
+    probed = probes.astype(int) - 3
+    assert (probes.size > 0) == may_probe
+    assert probes % 1 == pytest.approx(places[probed], abs=2e-4)
+    # Values unlike the estimates, to show that these are the ones counted.
+    turns[probed] *= np.where(turns[probed] < y[probed + 3], 0.5, 2).astype(np.float32)
+    count_turns(y, probes, turns[probed], *levels, changes)
     crossings, below = np.zeros((2, powers.size), int)
     for i in (row * width + 3 + j for row in range(rows) for j in range(width - 7)):
         below += y[i] < powers
         if i not in deferred:
             crossings += (y[i] < powers) & (powers <= turns[i - 3])
             crossings += (turns[i - 3] < powers) & (powers <= y[i + 1])
-    assert 0 < deferred.size < count / 10
+    assert 0 < deferred.size < y.size / 10
     assert np.cumsum(changes)[:-1].tolist() == crossings.tolist()
     assert np.cumsum(occupancy)[:-1].tolist() == below.tolist()
+
+
+def test_one_point_gives_a_doubtful_turning_value():
+    path, step = Periodic(JAKES, 2, Seed(7), 1024), 1 / 16
+    y = path.values(Grid(step, 16_000), square=True)
+    rules = *Levels.of(np.geomspace(1e-6, 20, 999)), CAUTION, False, True, True
+    _, probes = count_rows(y[np.newaxis], 3, y.size - 7, *rules, *np.zeros((2, 1000), np.int64))
+    i = probes.astype(int)
+
+    def power(positions):
+        return path.values(Points.of(positions.ravel() * step), square=True)
+
+    dense = power(np.add.outer(i, np.linspace(0, 1, 2001))).reshape(i.size, -1)
+    probed = power(probes)
+    error = np.minimum(abs(probed - dense.min(axis=1)), abs(probed - dense.max(axis=1)))
+    assert i.size > 300
+    assert np.all(error < 1e-4 * surveyed(y)[3][i - 3])
 
 
 def test_zoomed_rows_match_numpy():
@@ -109,7 +140,7 @@ def test_a_value_on_a_level_is_not_below_it():
     powers = np.array([0.5, 1, 1.0001, 2])
     changes, occupancy = np.zeros((2, 5), np.int64)
     flat = np.ones((1, 11), np.float32)
-    count_rows(flat, 3, 4, *Levels.of(powers), CAUTION, False, True, changes, occupancy)
+    count_rows(flat, 3, 4, *Levels.of(powers), CAUTION, False, True, True, changes, occupancy)
     assert np.cumsum(occupancy)[:-1].tolist() == [0, 0, 4, 4]
 
 
