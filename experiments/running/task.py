@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
@@ -18,13 +19,15 @@ Outcome = tuple[Tally, float]
 """A batch's tally, and the seconds that it took, less any compiling and loading of kernels."""
 
 
-def run_batch(plan: Plan, batch: Batch, version: str) -> Outcome:
+def run_batch(
+    plan: Plan, batch: Batch, version: str, before_block: Callable[[], None] = lambda: None
+) -> Outcome:
     if version != fadesim.__version__:
         raise RunError(f"a worker has fadesim {fadesim.__version__}, and this run has {version}")
     compiling: list[float] = []
     started = time.perf_counter()
     with install_timer("numba:compiler_lock", compiling.append):
-        tally = plan.run(batch)
+        tally = plan.run(batch, before_block)
     return tally, max(time.perf_counter() - started - sum(compiling), 0.0)
 
 

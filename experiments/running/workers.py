@@ -6,7 +6,7 @@ import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from numbers import Integral
 from typing import Any
@@ -20,7 +20,7 @@ from experiments.running.task import Outcome
 from fadesim.montecarlo.plan import Batch, Plan
 
 _QUEUED_PER_WORKER = 2
-_SECONDS_ALONE = 0.5
+_SECONDS_ALONE = 0.2
 # A process on Windows cannot wait on more than about 60 others.
 _MOST_WORKERS = 60 if sys.platform == "win32" else 1024
 
@@ -47,9 +47,10 @@ class Workers(ABC):
 
 
 class LocalWorkers(Workers):
-    """Runs batches in this process, and in a pool of `wanted` once a run proves long enough.
+    """Runs batches in this process, and in `wanted` − 1 others once a run proves long enough.
 
-    So a short run pays for no processes, and a long one does not wait for them to start.
+    So a short run pays for no processes, and a long one does not wait for them to start. Once
+    they have, this process simulates on a thread, and stays free to hand out their batches.
     """
 
     def __init__(self, wanted: int | None) -> None:
@@ -57,6 +58,10 @@ class LocalWorkers(Workers):
         self._seconds_alone = 0.0
         self._pool: Any = None
         self._ready: Future[None] = Future()
+        self._thread = ThreadPoolExecutor(1)
+        self._here: list[Future[Outcome]] = []
+        self._elsewhere: list[Future[Outcome]] = []
+        self._is_closed = False
         self._closing = ExitStack()
 
     def count(self) -> int:
@@ -68,10 +73,7 @@ class LocalWorkers(Workers):
     def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]:
         if self._ready.done():
             with interrupts.postponed(), _deaths_explained():
-                sent: Future[Outcome] = self._pool.submit(
-                    task.run_batch, plan, batch, fadesim.__version__
-                )
-            return sent
+                return self._to_the_shortest_queue(plan, batch)
         if self._pool is None and self._wanted > 1 and self._seconds_alone >= _SECONDS_ALONE:
             self._start_pool()
         tally, seconds = task.run_batch(plan, batch, fadesim.__version__)
@@ -86,14 +88,30 @@ class LocalWorkers(Workers):
 
     def close(self) -> None:
         with interrupts.postponed():
+            self._is_closed = True
             self._closing.close()
+        self._thread.shutdown(cancel_futures=True)
+
+    def _to_the_shortest_queue(self, plan: Plan, batch: Batch) -> Future[Outcome]:
+        self._here = [future for future in self._here if not future.done()]
+        self._elsewhere = [future for future in self._elsewhere if not future.done()]
+        work = plan, batch, fadesim.__version__
+        if len(self._here) <= len(self._elsewhere) // (self._wanted - 1):
+            self._here.append(self._thread.submit(task.run_batch, *work, self._give_up_if_closed))
+            return self._here[-1]
+        self._elsewhere.append(self._pool.submit(task.run_batch, *work))
+        return self._elsewhere[-1]
+
+    def _give_up_if_closed(self) -> None:
+        if self._is_closed:
+            raise CancelledError
 
     def _start_pool(self) -> None:
         try:
             with interrupts.postponed(), interrupts.hidden_from_new_processes():
                 lifeline, _ = map(self._closing.enter_context, multiprocessing.Pipe(duplex=False))
                 self._pool = loky.ProcessPoolExecutor(
-                    self._wanted, initializer=task.serve, initargs=(lifeline,), env=ONE_THREAD
+                    self._wanted - 1, initializer=task.serve, initargs=(lifeline,), env=ONE_THREAD
                 )
                 self._closing.callback(self._pool.shutdown, kill_workers=True)
                 self._ready = self._pool.submit(time.sleep, 0)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -75,11 +75,13 @@ class Plan:
             yield Batch(block, size, min(blocks * size, periods))
             block, periods = block + blocks, periods - blocks * size
 
-    def run(self, batch: Batch) -> Tally:
+    def run(self, batch: Batch, before_block: Callable[[], None] = lambda: None) -> Tally:
+        """`before_block` may raise, to give the batch up."""
         starts = range(0, batch.periods, batch.block_periods)
         counts = np.empty((len(starts), 3, len(self.levels_db)), np.int64)
         recounts = np.zeros((2, len(self.levels_db)), np.int64)
         for block, start, count in zip(itertools.count(batch.first_block), starts, counts):
+            before_block()
             count[PERIODS] = periods = min(batch.block_periods, batch.periods - start)
             power, layout = self.draw(block, periods)
             count[CROSSINGS], count[BELOW] = self.counter.count(power, layout)

@@ -69,5 +69,5 @@ def cli(monkeypatch):
 @pytest.fixture
 def simulated(monkeypatch):
     batches, run_batch = [], Plan.run
-    monkeypatch.setattr(Plan, "run", lambda plan, x: batches.append(x) or run_batch(plan, x))
+    monkeypatch.setattr(Plan, "run", lambda plan, x, *_: batches.append(x) or run_batch(plan, x))
     return batches

@@ -90,9 +90,9 @@ def simulated(monkeypatch):
     """The case and batch of everything that this process simulates, as `saved_batches` has it."""
     batches, run_batch = [], Plan.run
 
-    def recorded(plan, batch):
+    def recorded(plan, batch, *rest):
         batches.append((plan.case, vars(batch)))
-        return run_batch(plan, batch)
+        return run_batch(plan, batch, *rest)
 
     monkeypatch.setattr(Plan, "run", recorded)
     return batches

@@ -40,16 +40,16 @@ def assert_resumes(run, table_bytes, simulated):
 
 @pytest.fixture
 def starting(save, command, until, workers_of):
-    """A run whose two workers exist but are still loading."""
+    """A run whose two further processes exist but are still loading."""
     save()
-    process = command(f"{ENDLESS} --workers 2")
+    process = command(f"{ENDLESS} --workers 3")
     until(lambda: len(workers_of(process.pid)) == 2)
     return process, workers_of(process.pid)
 
 
 @pytest.fixture
 def working(starting, until, saved_batches):
-    """A run whose two workers have loaded, which is when each starts a thread, and been used."""
+    """The same once they have loaded, which is when each starts a thread, and been used."""
     process, workers = starting
     until(lambda: all(worker.num_threads() > 1 for worker in workers))
     before = len(saved_batches())

@@ -135,7 +135,7 @@ def test_max_seconds_counts_the_time_of_earlier_attempts(run, simulated, monkeyp
 
 
 def test_compiling_does_not_use_up_max_seconds(monkeypatch):
-    def compile_only(plan, batch):
+    def compile_only(*_):
         with global_compiler_lock:
             time.sleep(0.2)
 

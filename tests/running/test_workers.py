@@ -2,7 +2,7 @@ import multiprocessing
 import os
 import random
 import threading
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,6 +15,7 @@ from experiments.config import load
 from experiments.running import task, workers
 from experiments.running.runner import carry_out
 from experiments.running.workers import LocalWorkers, Workers
+from fadesim.montecarlo.plan import Batch, Plan
 
 TWO_CASES = {
     "channel": {"model": "nakagami"},
@@ -25,7 +26,7 @@ TWO_CASES = {
 
 @pytest.fixture
 def eager_pool(monkeypatch):
-    """The pool takes over after one batch, however quick this machine is."""
+    """The pool joins in after one batch, however quick this machine is."""
     start = LocalWorkers._start_pool
 
     def start_and_wait(self):
@@ -72,7 +73,7 @@ def test_the_order_in_which_batches_return_changes_nothing(run, small, table_byt
 
 @pytest.mark.usefixtures("eager_pool")
 def test_a_pool_called_from_a_thread_gives_the_same_bytes(
-    run, table_bytes, simulated, workers_of, monkeypatch
+    run, table_bytes, simulated, saved_batches, workers_of, monkeypatch
 ):
     """Notebook servers and web applications call from threads, where signals cannot be set."""
     settings, close = [], LocalWorkers.close
@@ -83,10 +84,11 @@ def test_a_pool_called_from_a_thread_gives_the_same_bytes(
 
     monkeypatch.setattr(LocalWorkers, "close", inspect_and_close)
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
-    thread = threading.Thread(target=lambda: run(workers=2, **TWO_CASES))
+    thread = threading.Thread(target=lambda: run(workers=3, **TWO_CASES))
     thread.start()
     thread.join()
-    assert len(simulated) == 1
+    assert len(simulated) > 1
+    assert [batch for batch in saved_batches() if batch not in simulated]
     assert [each["OPENBLAS_NUM_THREADS"] for each in settings] == ["1", "1"]
     assert not workers_of(os.getpid())
     run("alone", **TWO_CASES)
@@ -117,6 +119,16 @@ def test_a_caller_needs_no_main_guard_and_no_file(caller, python, save, run, tab
         assert process.communicate() == ("top level\npool None\n", "")
     run("alone")
     assert table_bytes() == table_bytes("alone")
+
+
+@pytest.mark.usefixtures("eager_pool")
+def test_closing_gives_up_the_batch_that_this_process_has_begun(until):
+    plan, local = Plan(fadesim.Rayleigh(), (0.0,), seed=1), LocalWorkers(2)
+    local.submit(plan, Batch(0, 16, 16))
+    long_batch = local.submit(plan, Batch(1, 4096, 4096 * 10**4))
+    until(long_batch.running)
+    local.close()
+    assert isinstance(long_batch.exception(timeout=0), CancelledError)
 
 
 def test_a_short_run_starts_no_process(run, monkeypatch):
