@@ -17,7 +17,11 @@ _OPTIONS: dict[str, Any] = {
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk."""
+    """Compile on first use, and keep the machine code on disk.
+
+    A kernel may return numbers or one new array. If it returns several arrays, or one that it was
+    given, Numba turns a Ctrl-C during the call into a SystemError.
+    """
     return cast(Function, numba.njit(**_OPTIONS)(function))
 
 

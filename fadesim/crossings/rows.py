@@ -39,7 +39,6 @@ def _add_turn(changes: Integers, before: np.uint64, turn: np.uint64, after: np.u
     changes[max(turn, nearest)] -= 1
 
 
-@kernel
 def count_rows(
     values: Values,
     margin: int,
@@ -59,6 +58,30 @@ def count_rows(
     Returns the flat index of each interval that was left out because it needs a closer look;
     and the fractional index of each turn that was left out because it needs only its true value.
     """
+    most = values.shape[0] * intervals
+    deferred, probes = np.empty(most * may_defer, np.int64), np.empty(most * may_probe)
+    rules = powers, table, caution, spiky
+    waiting, probing = _count(
+        values, margin, intervals, *rules, changes, occupancy, deferred, probes
+    )
+    return deferred[:waiting], probes[:probing]
+
+
+@kernel
+def _count(
+    values: Values,
+    margin: int,
+    intervals: int,
+    powers: Values,
+    table: RankTable,
+    caution: Caution,
+    spiky: bool,
+    changes: Integers,
+    occupancy: Integers,
+    deferred: Integers,
+    probes: Doubles,
+) -> tuple[int, int]:
+    """Returns how much of `deferred` and of `probes` it filled. An empty one is not used."""
     u = np.uint64
     rows, width = values.shape
     y = values.reshape(-1)
@@ -68,7 +91,7 @@ def count_rows(
     turns, places = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32)
     roughness = np.empty(_TILE, np.float32)
     marked = np.empty(_TILE + 1, np.uint32)
-    deferred, probes = np.empty(rows * intervals, np.int64), np.empty(rows * intervals * may_probe)
+    may_defer, may_probe = deferred.size > 0, probes.size > 0
     waiting = probing = 0
     # A tile is a piece of one long row, or several short rows whole.
     rows_per_tile = max(_TILE // width, 1)
@@ -118,7 +141,7 @@ def count_rows(
         falls, peaks, troughs, climbs = passages[4 * level : 4 * level + 4]
         changes[level] += troughs - peaks
         occupancy[level] += falls + peaks + troughs + climbs
-    return deferred[:waiting], probes[:probing]
+    return waiting, probing
 
 
 @kernel

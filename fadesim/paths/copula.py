@@ -14,15 +14,19 @@ _CELLS = 2**15
 NORMAL_SCORES = np.linspace(-_REACH, _REACH, _CELLS + 1)
 
 
-@kernel
 def transform(values: Values, quantiles: Doubles) -> Values:
     """Replace Gaussian values by `quantiles`, which are tabulated at `NORMAL_SCORES`."""
+    _look_up(values, quantiles)
+    return values
+
+
+@kernel
+def _look_up(values: Values, quantiles: Doubles) -> None:
     for i in range(values.size):
         position = (values[i] + _REACH) * (_CELLS / (2 * _REACH))
         position = min(max(position, 0.0), _CELLS - 1.0)
         cell = int(position)
         values[i] = quantiles[cell] + (position - cell) * (quantiles[cell + 1] - quantiles[cell])
-    return values
 
 
 @lru_cache(maxsize=16)

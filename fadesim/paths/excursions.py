@@ -65,7 +65,8 @@ class Excursions:
             self._excursions = np.vstack([[0], [0], *self._draw(self._law.by_time, 1)])
         if self._excursions[_TIME, -1] <= times.latest:
             self._extend(times)
-        gaussian_times, powers = _place(self._excursions, self._timeline, times.array)
+        powers = np.empty(times.array.size, np.float32)
+        gaussian_times = _place(self._excursions, self._timeline, times.array, powers)
         values = self._gaussian.values(Points.of(gaussian_times), square=True)
         values *= powers
         return values
@@ -115,13 +116,13 @@ class Excursions:
 
 
 @kernel
-def _place(excursions: Doubles, timeline: Timeline, times: Doubles) -> tuple[Doubles, Values]:
-    """The time on the Gaussian path, and the squared height, at each time."""
+def _place(excursions: Doubles, timeline: Timeline, times: Doubles, powers: Values) -> Doubles:
+    """The time on the Gaussian path at each time. Fills `powers` with the squared heights."""
     starts, buckets, origin, scale = timeline
-    gaussian_times, powers = np.empty_like(times), np.empty(times.size, np.float32)
+    gaussian_times = np.empty_like(times)
     for i in range(times.size):
         j = locate(starts, buckets, origin, scale, times[i])
         elapsed = (times[i] - starts[j]) / excursions[_PACE, j]
         gaussian_times[i] = excursions[_GAUSSIAN_TIME, j] + elapsed
         powers[i] = excursions[_POWER, j]
-    return gaussian_times, powers
+    return gaussian_times
