@@ -7,9 +7,11 @@ are timed in turn for several rounds, and the median round is given with the ran
 import math
 import tempfile
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Annotated, Any
 
 import typer
@@ -116,7 +118,9 @@ def scaling(rounds: list[Round], scale: float) -> None:
     _heading("Comparison", "Ratio")
     _row("Time for 400 levels over 41", _spread(_ratios(rounds, "rayleigh", "400 levels")))
     _row("Time at f = 0.001 over f = 0.1", _spread(_ratios(rounds, "composite", "slow shadow")))
-    _row("Speed on two cores over one", _spread([_gain_from_two_cores(scale) for _ in rounds]))
+    shared, apart = zip(*(_gains_from_two_cores(2e8 * scale) for _ in rounds), strict=True)
+    _row("Speed on two cores over one", _spread(shared))
+    _row("The machine's limit: two separate runs at once", _spread(apart))
 
 
 def footprint(rounds: int, longest: float) -> None:
@@ -157,10 +161,18 @@ def _timed(channel: dict[str, Any], periods: float, seed: int, levels: int = 41)
     return Timing(round(periods), usage.cpu_seconds - fixed, float(row["crossings"]))
 
 
-def _gain_from_two_cores(scale: float) -> float:
-    fixed = command.run(RAYLEIGH, _TINY)[0].wall_seconds
-    one, two = (command.run(RAYLEIGH, round(1e8 * scale), workers=n)[0] for n in (1, 2))
-    return (one.wall_seconds - fixed) / (two.wall_seconds - fixed)
+def _gains_from_two_cores(periods: float) -> tuple[float, float]:
+    """Of one run with two workers, and of two runs that each do half the work."""
+
+    def seconds(share: float, workers: int = 1) -> float:
+        return command.run(RAYLEIGH, round(share), workers=workers)[0].wall_seconds
+
+    fixed = median(seconds(_TINY) for _ in range(3))
+    shared = seconds(periods, workers=2) - fixed
+    alone = seconds(periods) - fixed
+    with ThreadPoolExecutor(2) as pool:
+        apart = mean(pool.map(seconds, [periods / 2] * 2)) - fixed
+    return alone / shared, alone / apart
 
 
 def _ratios(rounds: list[Round], name: str, baseline: str) -> list[float]:
@@ -176,7 +188,7 @@ def _error(timings: list[Timing], law: analytic.Law) -> str:
     return f"{found / expected - 1:+.2%} ± {2 / math.sqrt(expected):.2%}"
 
 
-def _spread(values: list[float]) -> str:
+def _spread(values: Sequence[float]) -> str:
     middle, least, most = map(_rounded, (median(values), min(values), max(values)))
     return f"{middle} ({least}–{most})" if len(values) > 1 else middle
 
