@@ -104,9 +104,10 @@ def recount_change(subject: Subject, periods: float, seed: int) -> float:
         if block * 512 >= periods and counts[0].max() >= ENOUGH_CROSSINGS:
             break
         power, layout = plan.draw(block, 512)
-        counts += [plan.counter.count(power, layout, each)[0] for each in (1, RECOUNT_FINENESS)]
-    usual, finer = counts[:, counts[0] >= ENOUGH_CROSSINGS]
-    return float(np.abs(finer / usual - 1).max())
+        usual = plan.counter.count(power, layout).crossings
+        counts += usual, plan.counter.recount(power, layout, RECOUNT_FINENESS)
+    first, finer = counts[:, counts[0] >= ENOUGH_CROSSINGS]
+    return float(np.abs(finer / first - 1).max())
 
 
 def affordable(subject: Subject, periods: float) -> int:

@@ -58,7 +58,9 @@ def tabulate_durations(
                 seed=drawn,
                 level_axis="absolute",
             )
-            if not fades.reliable:
+            if fades.unresolved and not fades.reliable:
+                _log.warning("At %g dB many fades are too brief to find, and are left out", level)
+            elif not fades.reliable:
                 _log.warning("At %g dB there were too few fades to trust the intervals", level)
             found = _statistics(fades, shares, times, case.doppler_hz or 1.0)
             rows += [(level, *row, fades.durations.size) for row in found]

@@ -39,6 +39,8 @@ class Case:
     simulate: bool = True
     formulas: tuple[str, ...] = ("exact",)
     expect: Mapping[str, Verdict | Mapping[Statistic, Verdict]] = field(default_factory=dict)
+    confirm_db: tuple[float, float] | None = None
+    """The lowest and the highest level at which a formula that is expected to agree must do so."""
     without_exact: tuple[Statistic, ...] = ()
     """The statistics for which `exact` has no formula, so that the simulation stands alone."""
     own_formulas: Mapping[str, "OwnFormula"] = field(default_factory=dict)
@@ -47,6 +49,11 @@ class Case:
     @property
     def channel(self) -> dict[str, Any]:
         return {"model": self.model, **self.parameters}
+
+    def unit_of(self, statistic: Statistic) -> float:
+        """What turns a statistic per Doppler frequency, or in periods, into the reported one."""
+        hertz = self.doppler_hz or 1.0
+        return {"lcr": hertz, "afd": 1 / hertz, "cdf": 1.0}[statistic]
 
     def lacks(self, formula: str, statistic: Statistic) -> bool:
         """Whether a formula that gives this statistic for other channels has none for this one."""

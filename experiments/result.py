@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -10,6 +12,23 @@ from experiments.experiment import Case, Experiment, Statistic, Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Spans = tuple[tuple[float, float], ...]
+"""The first and the last level of each unbroken run of levels."""
+
+
+def spans_of(chosen: Collection[float], levels_db: Sequence[float]) -> Spans:
+    runs = [list(run) for is_in, run in groupby(levels_db, set(chosen).__contains__) if is_in]
+    return tuple((run[0], run[-1]) for run in runs)
+
+
+def _summary(judged: Curve | Judgement, levels: int) -> str:
+    count = levels
+    if judged.verdict != "inconclusive":
+        count = len(judged.agrees_db if judged.verdict == "agrees" else judged.disagrees_db)
+    words = f"{judged.verdict} at {count} of {levels} level{'s' * (levels != 1)}"
+    # Each statistic agrees somewhere, but at other levels than the rest.
+    return words if count else f"{words} in all statistics at once"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +42,20 @@ class Curve:
     worst_ratio: float | None
     """Predicted / simulated furthest from 1, among the levels that decided the verdict."""
     worst_level_db: float | None
-    confirmed_db: tuple[tuple[float, float], ...]
+    confirmed_db: Spans
     """First and last level of each unbroken span of levels that agree."""
+    worst_is_bound: bool = False
+    """Too few fades were seen at the worst level, and the ratio is at least this far from 1."""
+    summary: str = field(init=False)
+    """The verdict and how much it covers, such as "agrees at 16 of 41 levels"."""
+    levels_db: tuple[float, ...] = field(default=(), repr=False)
+    agrees_db: tuple[float, ...] = field(default=(), repr=False)
+    disagrees_db: tuple[float, ...] = field(default=(), repr=False)
+    about_one_db: tuple[float, ...] = field(default=(), repr=False)
+    """Where a CDF is within the tolerance of the simulation, but so is 1."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "summary", _summary(self, len(self.levels_db)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +70,34 @@ class Judgement:
     """The curve that decided the verdict, or the one furthest from the simulation."""
     diagnosis: tuple[str, ...] = ()
     """Sentences on how the formula is wrong, as far as the data shows it."""
+    summary: str = field(init=False)
+    """The verdict and how much it covers, such as "agrees at 16 of 41 levels"."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "summary", _summary(self, len(self.worst.levels_db)))
+
+    @property
+    def given(self) -> list[Curve]:
+        """The curves of the statistics that the formula gives for this case's channel."""
+        return [each for each in self.curves if not self.case.lacks(self.formula, each.statistic)]
+
+    @property
+    def agrees_db(self) -> tuple[float, ...]:
+        """The levels at which every statistic agrees. A CDF of about 1 needs another beside it."""
+        levels = {level for curve in self.given for level in curve.agrees_db}
+        for curve in self.given:
+            levels &= {*curve.agrees_db, *curve.about_one_db}
+        return tuple(sorted(levels))
+
+    @property
+    def disagrees_db(self) -> tuple[float, ...]:
+        """The levels at which any statistic disagrees."""
+        return tuple(sorted({level for curve in self.given for level in curve.disagrees_db}))
 
     @property
     def is_void(self) -> bool:
         """Whether the formula gives no statistic at all for this case's channel."""
-        return all(self.case.lacks(self.formula, curve.statistic) for curve in self.curves)
+        return not self.given
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +110,14 @@ class Check:
     """None when the expectation is on the formula as a whole."""
     expected: Verdict
     found: Verdict
+    summary: str = ""
+    """`found` and how much it covers."""
+    unconfirmed_db: Mapping[Statistic, Spans] = field(default_factory=dict, hash=False)
+    """Where `confirm` requires a statistic to agree, and it does not."""
 
     @property
     def passed(self) -> bool:
-        return self.found == self.expected
+        return self.found == self.expected and not self.unconfirmed_db
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +130,7 @@ class CaseRun:
     blocks: int
     stopped_by: Literal["precision", "periods", "max_periods", "max_seconds"]
     resolution_bias: float
-    """Largest relative change of a crossing count when paths were recounted on a finer grid."""
+    """The largest share of a level's crossings that is in doubt: unresolved, or on a recount."""
     seconds: float
 
 
@@ -89,10 +147,12 @@ class Result:
     runs: tuple[CaseRun, ...]
     """One for each case that was simulated."""
     versions: dict[str, str]
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt the stored counts that this result rests on."""
 
     @property
     def passed(self) -> bool:
-        """Whether every verdict is the expected one."""
+        """Whether every verdict is the expected one, at the levels that `confirm` names."""
         return all(check.passed for check in self.checks)
 
     @property

@@ -7,6 +7,7 @@ from pathlib import Path
 from rich.console import Console
 
 from experiments.config import Overrides, Source, expand, load
+from experiments.config.loader import Confirm
 from experiments.errors import InputError
 from experiments.experiment import Experiment
 from experiments.own_formulas.attaching import attach
@@ -15,7 +16,7 @@ from experiments.result import Result
 from experiments.running.runner import carry_out
 from experiments.running.suite import run_each
 from experiments.storage.counts import header_of
-from experiments.storage.folder import check_format, fingerprint
+from experiments.storage.folder import check_format, holds
 from experiments.storage.record import RECORD, read_record
 
 REGRESSION_SET = "regression"
@@ -31,6 +32,7 @@ def run(
     formula: Formulas = None,
     afd_formula: Formulas = None,
     cdf_formula: Formulas = None,
+    confirm: Confirm = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -45,8 +47,9 @@ def run(
     `formula`, `afd_formula` and `cdf_formula` each take a function `f(rho, ...)`, its place as
     "FILE.py:FUNCTION", or a list of these. They are judged beside the config's formulas.
     """
+    functions = gather(formula, afd_formula, cdf_formula)
     (result,) = run_each(
-        [attach(load(config, overrides), gather(formula, afd_formula, cdf_formula))],
+        [attach(load(config, overrides, confirm=confirm), functions)],
         out=out,
         workers=workers,
         scheduler=scheduler,
@@ -63,6 +66,7 @@ def check(
     formula: Formulas = None,
     afd_formula: Formulas = None,
     cdf_formula: Formulas = None,
+    confirm: Confirm = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -70,14 +74,16 @@ def check(
 ) -> list[Result]:
     """As `run`, for configs and folders of them; with none, for the bundled regression set.
 
-    Raises AssertionError, with the evidence, unless every verdict is the expected one.
+    Raises AssertionError, with the evidence, unless every verdict is the expected one. With
+    `confirm`, which is "all" or a mapping of `start` and `stop`, a formula that is expected to
+    agree must do so at every one of those levels.
     """
     from experiments.output.verdicts import failures
 
     functions = gather(formula, afd_formula, cdf_formula)
     results = list(
         run_each(
-            load_all(configs, overrides, functions, to_check=True),
+            load_all(configs, overrides, functions, confirm=confirm, to_check=True),
             out=out,
             workers=workers,
             scheduler=scheduler,
@@ -103,6 +109,7 @@ def report(
     formula: Formulas = None,
     afd_formula: Formulas = None,
     cdf_formula: Formulas = None,
+    confirm: Confirm = None,
 ) -> Result:
     """Judge and draw a finished run again, without simulating.
 
@@ -115,8 +122,8 @@ def report(
     if record is None or header is None or not isinstance(record.get("config"), dict):
         raise InputError(f"{folder}: is not the folder of a run: it has no readable {RECORD}")
     check_format(path, header)
-    experiment = load(record["config"] | {"seed": header.seed}, overrides)
-    if fingerprint(experiment) != header.experiment or experiment.seed not in (None, header.seed):
+    experiment = load(record["config"] | {"seed": header.seed}, overrides, confirm=confirm)
+    if not holds(path, header, experiment) or experiment.seed not in (None, header.seed):
         raise InputError(f"{folder}: other channels, levels or another seed need a new run")
     functions = gather(formula, afd_formula, cdf_formula)
     if record.get("own_formulas") and not functions:
@@ -131,13 +138,14 @@ def load_all(
     overrides: Overrides,
     functions: Sequence[OwnFunction] = (),
     *,
+    confirm: Confirm = None,
     to_check: bool = False,
 ) -> list[Experiment]:
     """Every config is read before any is run, so that a mistake in the last costs no time."""
     if functions and not configs:
         raise InputError("a formula needs a config that gives its channel")
     sources = (source for config in configs or [REGRESSION_SET] for source in expand(config))
-    experiments = [attach(load(source, overrides), functions) for source in sources]
+    experiments = [attach(load(each, overrides, confirm=confirm), functions) for each in sources]
     if to_check and not any(case.simulate for each in experiments for case in each.cases):
         raise InputError("there is nothing to check: no case is simulated")
     return experiments

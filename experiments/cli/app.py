@@ -48,7 +48,7 @@ def _options(
 
     Start with: fadesim run quickstart
 
-    Exit status: 0 done, 1 a check failed, 2 bad input, 130 interrupted.
+    Exit status: 0 done, 1 a check failed, 2 bad input or any other error, 130 interrupted.
     """
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from typing import Any
 
 import typer
@@ -10,14 +11,37 @@ from typer.core import TyperGroup
 from experiments.errors import InputError, RunError
 from experiments.running import interrupts
 
-CHECK_FAILED = 1
+_CHECK_FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 BROKEN_PIPE = 141
 
 
+class CheckFailed(Exception):
+    """The one way to exit with status 1."""
+
+
 class ExitStatusGroup(TyperGroup):
     """Ends with a status and no traceback on bad input, Ctrl-C, a full disk and a closed pipe."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """Python and Typer exit with 1 on any error, which a script would take for a verdict."""
+        try:
+            return super().main(*arguments, **options)
+        except CheckFailed:
+            sys.exit(_CHECK_FAILED)
+        except SystemExit as end:
+            if end.code in (None, 0, BAD_INPUT, INTERRUPTED, BROKEN_PIPE):
+                raise
+            if isinstance(end.code, str):
+                typer.echo(end.code, err=True)
+        except MemoryError as error:
+            notes = getattr(error, "__notes__", ())
+            typer.echo(" ".join(["Error: there is not enough memory.", *notes]), err=True)
+        except Exception:
+            traceback.print_exc()
+            typer.echo("Error: fadesim failed unexpectedly, and gives no verdict.", err=True)
+        sys.exit(BAD_INPUT)
 
     def invoke(self, ctx: Any) -> Any:
         try:
@@ -30,6 +54,9 @@ class ExitStatusGroup(TyperGroup):
         except KeyboardInterrupt as interrupt:
             typer.echo(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]), err=True)
             raise typer.Exit(INTERRUPTED) from None
+        except EOFError as error:
+            # Typer would take it for the end of a prompt, and say only "Aborted!".
+            raise RuntimeError("a file or a pipe ended too early") from error
         except BrokenPipeError:
             _drop_output()
             raise typer.Exit(BROKEN_PIPE) from None

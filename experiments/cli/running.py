@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.cli.exits import CHECK_FAILED
+from experiments.cli.exits import CheckFailed
 from experiments.errors import InputError
 from experiments.running import ONE_THREAD
 
@@ -107,11 +107,14 @@ def check(
     junit: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the checks as JUnit XML.")
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Require agreement at every level: confirm: all.")
+    ] = False,
 ) -> None:
     """As run, then exit 1 unless every verdict is the expected one.
 
     A formula is expected to agree unless the config's `expect` says otherwise. An inconclusive
-    curve is no pass.
+    curve is no pass. One level that agrees is enough, unless `confirm` or --strict asks for more.
     """
     _start_quickly()
     from rich.console import Console
@@ -121,7 +124,10 @@ def check(
     from experiments.runs import REGRESSION_SET, load_all
 
     functions = gather(formula, afd_formula, cdf_formula)
-    experiments = load_all(configs or (), overrides or (), functions, to_check=True)
+    confirm = "all" if strict else None
+    experiments = load_all(
+        configs or (), overrides or (), functions, confirm=confirm, to_check=True
+    )
     title = ", ".join(configs or [REGRESSION_SET])
     results = _run_all(experiments, title, out, workers, scheduler, overwrite)
     output.print_checks(results, Console())
@@ -131,7 +137,7 @@ def check(
         except OSError as error:
             raise InputError(f"cannot write {junit}: {error.strerror}") from None
     if not all(result.passed for result in results):
-        raise typer.Exit(CHECK_FAILED)
+        raise CheckFailed
 
 
 def report(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 from experiments.catalogue.entries import parameters_of
@@ -60,7 +61,19 @@ def _case(number: int, variant: Variant, config: Config, varied_keys: list[str])
         label=entry.label,
         formulas=formulas,
         expect={name: verdict for name, verdict in expect.items() if name in formulas},
+        confirm_db=_confirmed_levels(variant, config),
     )
+
+
+def _confirmed_levels(variant: Variant, config: Config) -> tuple[float, float] | None:
+    confirm, levels = variant.entry.confirm or config.confirm, config.levels_db
+    if confirm is None:
+        return None
+    lowest, highest = sorted(confirm.values()) if isinstance(confirm, dict) else (-inf, inf)
+    if not any(lowest <= level <= highest for level in levels):
+        rule = f"holds none of the levels, which lie from {min(levels)} to {max(levels)} dB"
+        raise Problem(rule, (*(variant.entry_path if variant.entry.confirm else ()), "confirm"))
+    return lowest, highest
 
 
 def _cell(channel: dict[str, Any], key: str) -> Value:

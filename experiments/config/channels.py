@@ -71,6 +71,8 @@ def compute(function: Callable[[Levels, Any], T], case: Case, rho: Levels) -> T:
     except OverflowError:
         rule = f"the formulas of {case.model} overflow at these parameters"
         raise Problem(rule, ("model",)) from None
+    except ArithmeticError as error:
+        raise NoFormula(f"cannot be computed for this channel: {error}", ("model",)) from None
 
 
 def warn_of_idle_keys(keys: Collection[str], axis: LevelAxis) -> None:

@@ -10,31 +10,41 @@ from experiments.config.encoding import read_text
 from experiments.config.errors import KeyPath, Problem, broken, dotted, located
 from experiments.config.keys import keys_of
 from experiments.config.layers import Layers
-from experiments.config.overrides import Overrides, apply, drop_stale_expectations
+from experiments.config.overrides import (
+    Overrides,
+    apply,
+    drop_overridden_confirms,
+    drop_stale_expectations,
+)
 from experiments.config.schema import Config, PlotSection, StopSection
 from experiments.config.sources import Source, find
 from experiments.config.tree import Node, from_python
 from experiments.config.variants import Variant, variants_of
 from experiments.experiment import Experiment
 
+Confirm = str | Mapping[str, float] | None
+"""The text "all", or a mapping of `start` and `stop`."""
+
 _UNNAMED = "experiment"
 _SMALLEST = "channel: {model: rayleigh}"
 
 
-def load(source: Source, overrides: Overrides = ()) -> Experiment:
+def load(source: Source, overrides: Overrides = (), *, confirm: Confirm = None) -> Experiment:
     """Read and check a config.
 
     `source` is a path, a bundled name such as `quickstart`, or a mapping. `overrides` are
-    `dotted.key=value` strings, or a mapping of dotted keys. Raises `ConfigError`.
+    `dotted.key=value` strings, or a mapping of dotted keys. `confirm` overrides the key of that
+    name. Raises `ConfigError`.
 
     >>> load({"channel": {"model": "nakagami", "m": 2}}, ["channel.m=3"]).cases[0].parameters["m"]
     3.0
     """
     root, name = _read(source)
-    root = apply(root, overrides)
+    root = apply(apply(root, overrides), {} if confirm is None else {"confirm": confirm})
     try:
         _check_top_level(root)
         config = drop_stale_expectations(root, Config.read(root.data()))
+        config = drop_overridden_confirms(root, config)
         layers = Layers.read(config)
         variants = variants_of(layers)
         experiment = _experiment(config, layers, variants, config.name or name)

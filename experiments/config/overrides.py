@@ -51,6 +51,19 @@ def drop_stale_expectations(root: Node, config: Config) -> Config:
     return config.model_copy(update={"cases": cases, "expect": kept(config.expect, in_use)})
 
 
+def drop_overridden_confirms(root: Node, config: Config) -> Config:
+    """Let `--strict`, or any override of `confirm`, hold for cases that have their own too."""
+    if config.confirm is None or not root.nearest(("confirm",)).overridden:
+        return config
+    cases = [
+        case
+        if root.nearest(("cases", i, "confirm")).overridden
+        else case.model_copy(update={"confirm": None})
+        for i, case in enumerate(config.cases)
+    ]
+    return config.model_copy(update={"cases": cases})
+
+
 def split_setting(setting: str, place: str, example: str) -> tuple[str, str]:
     key, _, text = setting.partition("=")
     if not key.strip() or not text.strip():

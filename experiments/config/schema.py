@@ -87,6 +87,22 @@ Periods = Annotated[int | None, _optional(lambda value: scalars.whole(value, 1, 
 AxisRange = Annotated[list[Number] | None, _optional(_axis_range)]
 
 
+class LevelSpan(Section):
+    start: Annotated[Number, BeforeValidator(scalars.number)]
+    stop: Annotated[Number, BeforeValidator(scalars.number)]
+
+
+def _confirm(value: object) -> str | dict[str, Number]:
+    if isinstance(value, dict):
+        return LevelSpan.read(value).model_dump()
+    if not isinstance(value, str) or scalars.fold(value) != "all":
+        raise broken("must be all, or levels in dB such as {start: -30, stop: 5}", value)
+    return "all"
+
+
+Confirm = Annotated[str | dict[str, Number] | None, _optional(_confirm)]
+
+
 class StopSection(Section):
     precision: Annotated[float | None, BeforeValidator(scalars.fraction)] = None
     max_periods: Periods = None
@@ -149,6 +165,7 @@ class CaseSection(Section):
     formulas: Annotated[list[str] | None, _set_of(scalars.name)] = None
     simulate: Annotated[bool | None, BeforeValidator(scalars.boolean)] = None
     expect: Expect = {}
+    confirm: Confirm = None
 
 
 class Config(Section):
@@ -166,4 +183,5 @@ class Config(Section):
     tolerance: Annotated[float, BeforeValidator(scalars.fraction)] = Experiment.tolerance
     seed: Annotated[int | None, _optional(lambda value: scalars.whole(value, 0))] = None
     expect: Expect = {}
+    confirm: Confirm = None
     plot: Annotated[PlotSection, _MAY_BE_EMPTY] = Field(default_factory=PlotSection)

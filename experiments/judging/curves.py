@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from itertools import compress
 
 import numpy as np
 
 from experiments.experiment import Case, Verdict
-from experiments.judging.levels import LevelVerdicts
+from experiments.judging.levels import ABOUT_ONE, LevelVerdicts
 from experiments.judging.predictions import Prediction
-from experiments.result import Check, Curve, Judgement
+from experiments.result import Check, Curve, Judgement, Spans, spans_of
 
 _GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
 
@@ -19,28 +19,38 @@ def judge_curve(
 ) -> Curve:
     """A curve disagrees if any level does, and otherwise agrees if any level does."""
     verdict: Verdict = "inconclusive"
-    ratio = level_db = None
+    ratios, worst = levels.ratios, None
+    if levels.refuting is not None:
+        with np.errstate(all="ignore"):
+            ratios = np.where(levels.refuted, prediction.values / levels.refuting, ratios)
     if "disagrees" in levels.verdicts or "agrees" in levels.verdicts:
         verdict = "disagrees" if "disagrees" in levels.verdicts else "agrees"
         deciding: list[int] = np.flatnonzero(levels.verdicts == verdict).tolist()
-        worst = max(deciding, key=lambda index: _distance(float(levels.ratios[index])))
-        ratio, level_db = float(levels.ratios[worst]), levels_db[worst]
-    runs = groupby(zip(levels_db, levels.verdicts == "agrees", strict=True), lambda pair: pair[1])
-    spans = [[level for level, _ in run] for agrees, run in runs if agrees]
+        worst = max(deciding, key=lambda index: _distance(float(ratios[index])))
+    agrees_db = tuple(compress(levels_db, levels.verdicts == "agrees"))
     return Curve(
         case=case.number,
         formula=prediction.formula,
         statistic=prediction.statistic,
         verdict=verdict,
-        worst_ratio=ratio,
-        worst_level_db=level_db,
-        confirmed_db=tuple((span[0], span[-1]) for span in spans),
+        worst_ratio=None if worst is None else float(ratios[worst]),
+        worst_level_db=None if worst is None else levels_db[worst],
+        worst_is_bound=worst is not None and bool(levels.refuted[worst]),
+        confirmed_db=spans_of(agrees_db, levels_db),
+        levels_db=tuple(levels_db),
+        agrees_db=agrees_db,
+        disagrees_db=tuple(compress(levels_db, levels.verdicts == "disagrees")),
+        about_one_db=tuple(compress(levels_db, levels.notes == ABOUT_ONE)),
     )
 
 
 def judge_formula(case: Case, curves: Sequence[Curve]) -> Judgement:
-    """A formula has the gravest verdict of the curves that it gives for this channel."""
+    """A formula has the gravest verdict of the curves that it gives for this channel.
+
+    A CDF that is about 1 at every level has no say, for or against.
+    """
     given = [curve for curve in curves if not case.lacks(curve.formula, curve.statistic)] or curves
+    given = [x for x in given if not x.about_one_db or x.about_one_db != x.levels_db] or given
     verdict = min((curve.verdict for curve in given), key=_GRAVEST_FIRST.index)
     deciding = (curve for curve in given if curve.verdict == verdict)
     # An AFD is wrong by the inverse of a wrong LCR's ratio; name the LCR, where the cause lies.
@@ -65,21 +75,33 @@ def checks_of_run(judgements: Sequence[Judgement]) -> list[Check]:
 
 def checks_of(judgement: Judgement) -> list[Check]:
     case, formula = judgement.case, judgement.formula
-    expected = case.expect.get(formula) or "agrees"
-    if not isinstance(expected, Mapping):
-        found = judgement.verdict
-        return [Check(case=case, formula=formula, statistic=None, expected=expected, found=found)]
-    return [
-        Check(
+
+    def check(judged: Judgement | Curve, expected: Verdict, curves: Sequence[Curve]) -> Check:
+        lacking = {each.statistic: _unconfirmed(case, each) for each in curves}
+        return Check(
             case=case,
             formula=formula,
-            statistic=curve.statistic,
-            expected=expected[curve.statistic],
-            found=curve.verdict,
+            statistic=judged.statistic if isinstance(judged, Curve) else None,
+            expected=expected,
+            found=judged.verdict,
+            summary=judged.summary,
+            unconfirmed_db={key: x for key, x in lacking.items() if x and expected == "agrees"},
         )
-        for curve in judgement.curves
-        if curve.statistic in expected
-    ]
+
+    expected = case.expect.get(formula) or "agrees"
+    if not isinstance(expected, Mapping):
+        return [check(judgement, expected, judgement.given)]
+    named = (curve for curve in judgement.curves if curve.statistic in expected)
+    return [check(curve, expected[curve.statistic], [curve]) for curve in named]
+
+
+def _unconfirmed(case: Case, curve: Curve) -> Spans:
+    """A CDF of about 1 is no evidence, but as no run could give more, it fails nothing."""
+    if case.confirm_db is None:
+        return ()
+    lowest, highest = case.confirm_db
+    wanted = {level for level in curve.levels_db if lowest <= level <= highest}
+    return spans_of(wanted - {*curve.agrees_db, *curve.about_one_db}, curve.levels_db)
 
 
 def _distance(ratio: float | None) -> float:

@@ -51,6 +51,8 @@ def diagnose(
             experiment, case, curve
         ):
             yield f"The {curve.prediction.statistic.upper()} {words}"
+        if words := _refutation(experiment, case, curve):
+            yield f"The {curve.prediction.statistic.upper()} {words}"
         if cause := _beneath_a_right_lcr(curve, kin):
             yield cause
 
@@ -75,6 +77,24 @@ def _shape(experiment: Experiment, case: Case, curve: Compared) -> str | None:
         experiment.relative_levels_db(case),
         own.own_rho(rho) if own else rho,
         own.channel if own else case.parameters,
+    )
+
+
+def _refutation(experiment: Experiment, case: Case, curve: Compared) -> str | None:
+    """Words on the level, of those with too few fades to measure, that is furthest out."""
+    places = np.flatnonzero(curve.levels.refuted)
+    if curve.levels.refuting is None or not places.size:
+        return None
+    predicted, bounds = curve.prediction.values[places], curve.levels.refuting[places]
+    with np.errstate(all="ignore"):
+        worst = int(np.abs(np.log(np.maximum(predicted, 0) / bounds)).argmax())
+    unit = case.unit_of(curve.prediction.statistic)
+    side = "most" if predicted[worst] > bounds[worst] else "least"
+    return (
+        f"is refuted at {places.size} level{'s' * (places.size > 1)} with too few fades to "
+        f"measure. At {experiment.levels_db[places[worst]]:g} dB it is "
+        f"{predicted[worst] * unit:.3g}, and the simulation allows at {side} "
+        f"{bounds[worst] * unit:.3g}."
     )
 
 

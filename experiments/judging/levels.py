@@ -11,17 +11,27 @@ from fadesim import Estimate, Simulation
 
 FALSE_ALARM_RATE = 0.005
 """The chance, at most, that noise makes any level of a true formula disagree in a run."""
+ABOUT_ONE = "the CDF is about 1 here, which is no evidence"
+_REFUTED = "too few fades to measure, but the formula is far outside what they allow"
+# With this much in doubt the path itself is not followed, so the CDF is in doubt too.
+_UNRESOLVED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class LevelVerdicts:
     ratios: Levels
     """Predicted over simulated; NaN where nothing was measured."""
-    verdicts: NDArray[np.str_]
-    notes: NDArray[np.str_]
-    """Why a level is inconclusive."""
+    verdicts: NDArray[np.object_]
+    notes: NDArray[np.object_]
+    """Why a level is inconclusive, or disagrees without having been measured."""
     bounds: tuple[Levels, Levels] | None = None
-    """The ratio's interval that holds at all levels at once; NaN where a level cannot be judged."""
+    """The ratio's interval that holds at all levels at once; NaN where a level is not measured."""
+    refuting: Levels | None = None
+    """Where too few fades refute the prediction, the bound that it breaks; elsewhere NaN."""
+
+    @property
+    def refuted(self) -> NDArray[np.bool_]:
+        return np.asarray(self.notes == _REFUTED)
 
 
 def judge_levels(
@@ -29,30 +39,44 @@ def judge_levels(
 ) -> LevelVerdicts:
     """A level agrees if its 95% interval lies within the tolerance.
 
-    It disagrees if a wider interval, which allows for all the `comparisons` that the formula
-    faces in the run, lies wholly outside. Both are stretched by the resolution bias.
+    It disagrees if wider bounds, which allow for all the `comparisons` that the formula faces in
+    the run and hold however few the fades, lie wholly outside. Both are stretched by the
+    resolution bias.
     """
     estimate: Estimate = getattr(found, prediction.statistic)
-    predicted = prediction.values
-    stretch = 1.0 if prediction.statistic == "cdf" else 1 + np.abs(found.resolution_bias)
-    wide_low, wide_high = estimate.interval(1 - FALSE_ALARM_RATE / comparisons)
+    predicted, is_cdf = prediction.values, prediction.statistic == "cdf"
+    doubt = np.abs(found.resolution_bias)
+    stretch = 1.0 if is_cdf else 1 / (1 - np.minimum(doubt, _UNRESOLVED))
+    wide_low, wide_high = estimate.bounds(1 - FALSE_ALARM_RATE / comparisons)
     floor, ceiling = 1 - tolerance, 1 + tolerance
     with np.errstate(all="ignore"):
+        least, most = wide_low / stretch, wide_high * stretch
         ratios = np.where(estimate.value > 0, predicted / estimate.value, np.nan)
         inside = (floor * estimate.ci_high * stretch <= predicted) & (
             predicted <= ceiling * estimate.ci_low / stretch
         )
-        outside = (predicted < floor * wide_low / stretch) | (
-            predicted > ceiling * wide_high * stretch
-        )
+        # Where nothing was seen, a value that rounding has made slightly negative is as good as 0.
+        is_too_low = predicted < np.where(least > 0, floor * least, -most)
+        outside = is_too_low | (predicted > ceiling * most)
         judged = np.where(prediction.claimed & estimate.reliable, predicted, np.nan)
-        bounds = judged / (wide_high * stretch), judged * stretch / wide_low
+        bounds = judged / most, judged / least
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
+        "the fades here are finer than the simulation resolves": doubt >= _UNRESOLVED,
+        _REFUTED: ~estimate.reliable & outside,
         "too few independent fades": ~estimate.reliable,
         "the interval is too wide to decide": ~inside & ~outside,
+        ABOUT_ONE: inside & is_cdf & (ceiling * estimate.value >= 1),
     }
-    notes = np.select(list(reasons.values()), list(reasons), "")
-    verdicts = np.select([notes != "", inside], ["inconclusive", "agrees"], "disagrees")
-    return LevelVerdicts(ratios, verdicts, notes, bounds)
+    notes = _first_of(reasons, "")
+    refuted = notes == _REFUTED
+    verdicts = _first_of({"inconclusive": (notes != "") & ~refuted, "disagrees": outside}, "agrees")
+    refuting = np.where(refuted, np.where(is_too_low, least, most), np.nan)
+    return LevelVerdicts(ratios, verdicts, notes, bounds, refuting)
+
+
+def _first_of(conditions: dict[str, NDArray[np.bool_]], otherwise: str) -> NDArray[np.object_]:
+    """As objects, since a million rows of fixed-width text would take a gigabyte."""
+    first = np.select(list(conditions.values()), range(len(conditions)), len(conditions))
+    return np.array([*conditions, otherwise], dtype=object).take(first.astype(np.intp))

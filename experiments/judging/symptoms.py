@@ -34,7 +34,8 @@ def symptom(
     usable = np.isfinite(middle + low + high)
     whole = Band(levels_db, np.log(rho), middle, low - _SLACK, high + _SLACK)
     band, wrong = whole.where(usable), levels.verdicts == "disagrees"
-    if usable[wrong].all():
+    measured = wrong & ~levels.refuted
+    if measured.any() and usable[measured].all():
         if factor := constant_factor(band):
             return f"is off by a constant factor {_span(factor)}: {_factor(factor, parameters)}."
         if band.may_be_flat:
@@ -50,7 +51,7 @@ def symptom(
         if erring[0] > confirmed[-1] and above_rms_db[wrong][0] >= _LOWEST_HIGH_LEVEL_DB:
             tail = _tail(whole.where(usable & wrong & (levels_db >= erring[-1] - _TAIL_DB)), -1)
             return f"is wrong only at high levels, from {erring[0]:g} dB up{tail}. {agreement}"
-    return None if band.may_be_flat else _course(band)
+    return None if not measured.any() or band.may_be_flat else _course(band)
 
 
 def _span(fit: Fit) -> str:

@@ -59,13 +59,15 @@ def _levels(
 
 
 def _unjudged(size: int, note: ArrayLike) -> LevelVerdicts:
-    return LevelVerdicts(np.full(size, np.nan), np.full(size, "inconclusive"), np.full(size, note))
+    verdicts, notes = (np.broadcast_to(np.array(x, object), size) for x in ("inconclusive", note))
+    return LevelVerdicts(np.full(size, np.nan), verdicts, notes)
 
 
 def _no_formula_note(found: Simulation, prediction: Prediction) -> ArrayLike:
     note = "no formula for this channel: the simulation stands alone"
     reliable = getattr(found, prediction.statistic).reliable
-    return np.where(reliable, note, f"{note}; too few independent fades")
+    scarce = f"{note}; too few independent fades"
+    return [note if is_reliable else scarce for is_reliable in reliable]
 
 
 def _columns(
@@ -75,20 +77,19 @@ def _columns(
     found: Simulation | None,
     levels: LevelVerdicts,
 ) -> dict[str, Any]:
-    hertz = case.doppler_hz or 1.0
-    unit = {"lcr": hertz, "afd": 1 / hertz, "cdf": 1.0}[prediction.statistic]
+    unit = case.unit_of(prediction.statistic)
     estimate: Any = found and getattr(found, prediction.statistic)
     varied = {key: np.nan if value == "" else value for key, value in case.varied.items()}
     columns = {
         "case": case.number,
         **{key: np.array(value, dtype=object) for key, value in varied.items()},
-        "statistic": prediction.statistic,
+        "statistic": np.array(prediction.statistic, dtype=object),
         "level_db": levels_db,
         "simulated": estimate.value * unit if found else np.nan,
         "ci_low": estimate.ci_low * unit if found else np.nan,
         "ci_high": estimate.ci_high * unit if found else np.nan,
         "crossings": found.crossings if found else np.nan,
-        "formula": prediction.formula,
+        "formula": np.array(prediction.formula, dtype=object),
         "predicted": prediction.values * unit,
         "ratio": levels.ratios,
         "verdict": levels.verdicts,

@@ -38,6 +38,7 @@ def _suite(result: Result) -> ElementTree.Element:
             )
             lines = finding.explanation, *finding.diagnosis, f"Report: {result.report}"
             failure.text = "\n".join(map(one_line, lines))
+        ElementTree.SubElement(test, "system-out").text = finding.check.summary
     return suite
 
 

@@ -25,6 +25,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
+        agreement=verdicts.agreement,
         case_name=labels.case_name,
         counted=text.counted,
         lacking_formulas=verdicts.lacking_formulas,
@@ -32,7 +33,6 @@ def _environment() -> Environment:
         percent=text.percent_text,
         parameters=labels.parameters_text,
         spans=text.spans_text,
-        telling_curve=verdicts.telling_curve,
         value=text.value_text,
         worst_place=verdicts.worst_place,
         worst_ratio=verdicts.worst_ratio,

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from experiments.output import verdicts
 from experiments.output.labels import case_name
-from experiments.output.text import counted, one_line, printable, spans_text
+from experiments.output.text import counted, one_line, printable, value_text
 from experiments.result import Judgement, Result
 
 MOST_ROWS = 24
@@ -49,7 +49,7 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
             where = f"{result.experiment.name}, case {check.case.number} ({case_name(check.case)})"
             heading = _literal(f"{where}: {finding.subject}", console)
             console.print(Text.assemble(("FAILED ", "bold red"), heading))
-            console.print(Text(f"  expected {check.expected}, found {check.found}"))
+            console.print(Text(f"  {finding.outcome}"))
             console.print(Text(f"  {finding.evidence}"))
     passed = sum(len(result.checks) for result in results) - failed
     simulated = (run.case for result in results for run in result.runs)
@@ -57,6 +57,8 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
     if lacking:
         cases = counted(len(lacking), "case")
         console.print(Text(f"Not checked in full, for want of a formula: {cases}.", "yellow"))
+    if thin := verdicts.thin_agreement(results):
+        console.print(Text(thin, "yellow"))
     console.print(Text(f"{passed} passed, {failed} failed", "bold red" if failed else "green"))
 
 
@@ -104,16 +106,14 @@ def _print_every_case(judgements: Sequence[Judgement], name_cases: bool, console
 
 
 def _full_table(judgements: Sequence[Judgement], names: dict[int, str], console: Console) -> Table:
-    table = _table(["Case", "Formula"] if names else ["Formula"], "Confirmed (dB)")
+    table = _table(["Case", "Formula"] if names else ["Formula"], "Evidence")
     previous = None
     for judgement in judgements:
         number = judgement.case.number
-        cells = [_name(judgement.formula, console), *_verdict_cells(judgement)]
+        cells = [_name(judgement.formula, console), _verdict(judgement)]
         if names:
             cells.insert(0, _name("" if number == previous else names[number], console))
-        curve = verdicts.telling_curve(judgement)
-        spans = spans_text(curve.confirmed_db, most=1).replace(" dB", "").replace(" more", "")
-        table.add_row(*cells, Text(f"{curve.statistic.upper()} {spans}"))
+        table.add_row(*cells, Text(_evidence(judgement, console)))
         previous = number
     return table
 
@@ -123,11 +123,12 @@ def _condensed_table(result: Result, console: Console) -> Table:
     for tally in verdicts.tallies(result):
         for row, (verdict, group) in enumerate(tally.by_verdict.items()):
             worst = tally.furthest(verdict)
+            evidence = f"\n{_evidence(worst, console)}" if verdict == "disagrees" else ""
             table.add_row(
                 _name("" if row else tally.formula, console),
                 Text(f"{len(group)}/{len(tally.judgements)}"),
-                *_verdict_cells(worst),
-                _name(f"{worst.case.number}: {case_name(worst.case)}", console),
+                _verdict(worst),
+                _name(f"{worst.case.number}: {case_name(worst.case)}", console).append(evidence),
             )
     return table
 
@@ -137,15 +138,26 @@ def _table(leading: Sequence[str], last: str) -> Table:
     for heading in leading:
         table.add_column(heading, overflow="fold")
     table.add_column("Verdict", no_wrap=True)
-    table.add_column("Worst ratio", no_wrap=True)
     table.add_column(last, overflow="fold")
     return table
 
 
-def _verdict_cells(judgement: Judgement) -> tuple[Text, Text]:
-    place = verdicts.worst_place(judgement.worst).replace(" at", "")
-    worst = f"{verdicts.worst_ratio(judgement.worst):6} {place}" if place else "-"
-    return Text(judgement.verdict, _COLOURS[judgement.verdict]), Text(worst)
+def _verdict(judgement: Judgement) -> Text:
+    text = Text(judgement.summary)
+    text.stylize(_COLOURS[judgement.verdict], 0, len(judgement.verdict))
+    return text
+
+
+def _evidence(judgement: Judgement, console: Console) -> str:
+    """Where a formula agrees, or its worst multiple of the simulation."""
+    worst = judgement.worst
+    if judgement.verdict == "agrees":
+        return verdicts.agreement(judgement, most=1) if judgement.agrees_db else "see the report"
+    if worst.worst_level_db is None:
+        return f"{worst.statistic.upper()} undecided"
+    ratio = verdicts.worst_ratio(worst)
+    multiple = _spelled(f"{ratio}×", console) if ratio[-1].isdigit() else ratio
+    return f"{worst.statistic.upper()} is {multiple} at {value_text(worst.worst_level_db)} dB"
 
 
 def _name(name: str, console: Console) -> Text:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from experiments.experiment import Value
 
@@ -48,16 +48,22 @@ def ratio_text(ratio: float) -> str:
 
 
 def spans_text(spans: Sequence[tuple[float, float]], most: int) -> str:
-    """Spans of levels, such as `-30 to -12, -8 to 6 dB`. Beyond `most`, the widest are kept."""
+    """Such as `from -30 to -12 dB and at 3 dB`. Beyond `most` spans, only the ends are given."""
     if not spans:
-        return "none"
-    widest = sorted(sorted(spans, key=lambda span: span[0] - span[1])[:most])
-    listed = ", ".join(
-        value_text(first) if first == last else f"{value_text(first)} to {value_text(last)}"
-        for first, last in widest
+        return "at no level"
+    if len(spans) > most:
+        return f"between {value_text(spans[0][0])} and {value_text(spans[-1][1])} dB"
+    return listed(
+        f"at {value_text(first)} dB"
+        if first == last
+        else f"from {value_text(first)} to {value_text(last)} dB"
+        for first, last in spans
     )
-    left_out = len(spans) - len(widest)
-    return f"{listed} dB" + (f" (+{left_out} more)" if left_out else "")
+
+
+def listed(phrases: Iterable[str]) -> str:
+    *others, last = phrases
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def numbers_text(numbers: Sequence[int]) -> str:

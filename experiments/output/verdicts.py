@@ -1,12 +1,12 @@
 """Verdicts gathered and put into words, the same way for every format."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from experiments.experiment import Statistic, Verdict
-from experiments.output.text import numbers_text, ratio_text, spans_text, value_text
-from experiments.result import Check, Curve, Judgement, Result
+from experiments.output.text import counted, numbers_text, ratio_text, spans_text, value_text
+from experiments.result import Check, Curve, Judgement, Result, spans_of
 
 GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
 REMEDY = "More periods (stop.periods), other levels or a larger tolerance would settle it"
@@ -28,8 +28,12 @@ class Tally:
         return {verdict: group for verdict, group in groups.items() if group}
 
     def furthest(self, verdict: Verdict) -> Judgement:
-        """Among the cases with this verdict, the one whose ratio is furthest from 1."""
-        return max(self.by_verdict[verdict], key=lambda judgement: _distance(judgement.worst))
+        """Among the cases with this verdict, the thinnest agreement or the worst ratio."""
+
+        def badness(judgement: Judgement) -> tuple[int, float]:
+            return -len(judgement.agrees_db) * (verdict == "agrees"), _distance(judgement.worst)
+
+        return max(self.by_verdict[verdict], key=badness)
 
 
 @dataclass(frozen=True)
@@ -53,13 +57,22 @@ class Finding:
             return f"{self.curve.formula} has no formula for this channel, so nothing was judged"
         if self.curve is None:
             return "no level could be judged"
+        if self.curve.about_one_db and self.curve.about_one_db == self.curve.levels_db:
+            return "the CDF is about 1 at every level, which is no evidence. Add lower levels"
         if self.curve.worst_ratio is None:
             return f"no level of the {self.curve.statistic.upper()} could be decided. {REMEDY}"
+        if self.check.found == "agrees" and self.check.unconfirmed_db:
+            return shortfall(self.check)
         return curve_evidence(self.curve)
 
     @property
+    def outcome(self) -> str:
+        extent = " at every level of confirm" if self.check.unconfirmed_db else ""
+        return f"expected {self.check.expected}{extent}, found {self.check.summary}"
+
+    @property
     def explanation(self) -> str:
-        return f"expected {self.check.expected}, found {self.check.found}: {self.evidence}"
+        return f"{self.outcome}: {self.evidence}"
 
 
 def simulated_judgements(result: Result) -> list[Judgement]:
@@ -116,7 +129,11 @@ def failures(result: Result) -> list[Finding]:
 
 def unmet_expectations(result: Result) -> list[Finding]:
     """The failed checks of what the config expects in so many words."""
-    return [each for each in failures(result) if each.check.formula in each.check.case.expect]
+    return [
+        each
+        for each in failures(result)
+        if each.check.formula in each.check.case.expect or each.check.unconfirmed_db
+    ]
 
 
 def undecided(result: Result) -> str | None:
@@ -148,25 +165,54 @@ def diagnosed(result: Result) -> list[Judgement]:
 def curve_evidence(curve: Curve) -> str:
     return (
         f"worst ratio {worst_ratio(curve)} ({worst_place(curve)}); "
-        f"levels confirmed: {spans_text(curve.confirmed_db, most=4)}"
+        f"the {curve.statistic.upper()} agrees {spans_text(curve.confirmed_db, most=4)}"
+    )
+
+
+def shortfall(check: Check) -> str:
+    """Where a formula that agrees falls short of `confirm`."""
+    gaps = "; ".join(
+        f"the {statistic.upper()} {spans_text(spans, most=4)}"
+        for statistic, spans in check.unconfirmed_db.items()
+    )
+    return f"not confirmed are {gaps}. {REMEDY}"
+
+
+def agreement(judgement: Judgement, most: int) -> str:
+    """Where all the statistics of a formula agree."""
+    return spans_text(spans_of(judgement.agrees_db, judgement.worst.levels_db), most)
+
+
+def thin_agreement(results: Sequence[Result]) -> str | None:
+    """A sentence on the formulas that pass on under a quarter of their levels, unasked."""
+    thin = [
+        each
+        for result in results
+        for each in simulated_judgements(result)
+        if each.verdict == "agrees" and each.case.confirm_db is None
+        if 4 * len(each.agrees_db) < len(each.worst.levels_db)
+    ]
+    if not thin:
+        return None
+    return (
+        f"Thin agreement, at under a quarter of the levels: {counted(len(thin), 'verdict')}. "
+        "--strict or confirm requires more."
     )
 
 
 def worst_ratio(curve: Curve) -> str:
-    return "" if curve.worst_ratio is None else ratio_text(curve.worst_ratio)
+    ratio = curve.worst_ratio
+    if ratio is None:
+        return ""
+    if curve.worst_is_bound and 0 < ratio < math.inf:
+        return f"{'over' if ratio > 1 else 'under'} {ratio_text(ratio)}"
+    return "negative" if curve.worst_is_bound and ratio < 0 else ratio_text(ratio)
 
 
 def worst_place(curve: Curve) -> str:
     if curve.worst_level_db is None:
         return ""
     return f"{curve.statistic.upper()} at {value_text(curve.worst_level_db)} dB"
-
-
-def telling_curve(judgement: Judgement) -> Curve:
-    """The curve whose confirmed levels to quote where there is room for only one."""
-    if judgement.verdict == "disagrees":
-        return judgement.worst
-    return next((curve for curve in judgement.curves if curve.confirmed_db), judgement.worst)
 
 
 def _distance(curve: Curve) -> float:

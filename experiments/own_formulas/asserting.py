@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 import fadesim
 from experiments.catalogue.building import law_of, process_of, unit_shift_db
 from experiments.config import load
+from experiments.config.loader import Confirm
 from experiments.errors import InputError
 from experiments.experiment import STATISTICS, Case, Experiment, LevelAxis, Statistic
+from experiments.judging.curves import checks_of
 from experiments.judging.predictions import predict
 from experiments.judging.table import judge
-from experiments.output.verdicts import curve_evidence
+from experiments.output.verdicts import curve_evidence, shortfall
 from experiments.own_formulas.attaching import bind
 from experiments.own_formulas.describing import mapping_of, rms_of
 from experiments.own_formulas.formula import OwnFormula
@@ -33,14 +35,15 @@ def assert_agrees(
     max_periods: float | None = None,
     periods: float | None = None,
     seed: int = 1,
+    confirm: Confirm = None,
 ) -> None:
     """Simulate `channel`, and raise AssertionError with a diagnosis unless `formula` agrees.
 
     `formula(rho, ...)` gives the LCR per Doppler frequency, the AFD in Doppler periods or the CDF,
     and receives the channel's parameters that it names. `channel` is a `fadesim.Channel` or a
     config's channel mapping, and the options are a config's keys. An inconclusive result fails
-    too. It uses one core and writes no files. Bad input raises `InputError`, as does a formula
-    that gives no value.
+    too, as does one that falls short of `confirm`. It uses one core and writes no files. Bad input
+    raises `InputError`, as does a formula that gives no value.
 
     >>> import numpy as np
     >>> def my_lcr(rho):
@@ -53,7 +56,9 @@ def assert_agrees(
     if not callable(formula):
         raise InputError(f"the formula comes first and must be a function, got {formula!r}")
     stop = _given(precision=precision, max_periods=max_periods, periods=periods)
-    settings = _given(levels_db=levels_db, tolerance=tolerance, seed=seed, stop=stop)
+    settings = _given(
+        levels_db=levels_db, tolerance=tolerance, seed=seed, stop=stop, confirm=confirm
+    )
     (function,) = gather(**{statistic: formula})
     experiment, process, shift_db = _set_up(function, channel, level_axis, settings)
     (case,) = experiment.cases
@@ -62,12 +67,16 @@ def assert_agrees(
         raise InputError(prediction.fault)
     found = _simulated(experiment, process, shift_db)
     table, (judgement,) = judge(experiment, {case.number: [prediction]}, {case.number: found})
-    if judgement.verdict == "agrees":
+    (check,) = checks_of(judgement)
+    if check.passed:
         return
     if judgement.verdict == "disagrees":
-        lines = [f"disagrees with the simulation: {curve_evidence(judgement.worst)}"]
+        extent = check.summary.removeprefix("disagrees")
+        lines = [f"disagrees with the simulation{extent}: {curve_evidence(judgement.worst)}"]
+    elif judgement.verdict == "agrees":
+        lines = [f"{check.summary}, which falls short of confirm: {shortfall(check)}"]
     else:
-        lines = [f"is inconclusive: {table['note'].mode()[0]}. Allow more periods or tolerance."]
+        lines = [f"is {check.summary}: {table['note'].mode()[0]}. Allow more periods or tolerance."]
     lines += judgement.diagnosis
     lines.append(f"({found.periods:,} Doppler periods, seed {found.seed}, tolerance {tolerance:g})")
     raise AssertionError(f"{function.name} " + "\n".join(lines))
@@ -94,6 +103,7 @@ def _set_up(
         own = OwnFormula(function=function, channel=mapping, unit=unit, is_absolute=is_absolute)
         rms_db = 20 * math.log10(unit) if is_absolute else 0.0
         case = Case(number=1, model=mapping["model"], parameters=mapping, rms_db=rms_db)
+        case = replace(case, confirm_db=experiment.cases[0].confirm_db)
         shift_db = 20 * math.log10(unit / process.unit)
     else:
         raise InputError(

@@ -17,6 +17,12 @@ _FIRST_FORECAST = 2**10
 _FORESIGHT = 64
 
 
+def plan_of(experiment: Experiment, case: Case, seed: int) -> Plan:
+    channel = process_of(case)
+    levels_db = experiment.relative_levels_db(case) + unit_shift_db(law_of(case), channel)
+    return Plan(channel, tuple(levels_db.tolist()), seed, case.number)
+
+
 class Job:
     """Hands out a case's batches, and adds them up in order however they come back.
 
@@ -25,11 +31,8 @@ class Job:
     """
 
     def __init__(self, experiment: Experiment, case: Case, seed: int) -> None:
-        channel = process_of(case)
-        shift_db = unit_shift_db(law_of(case), channel)
-        levels_db = tuple((experiment.relative_levels_db(case) + shift_db).tolist())
         stop = experiment.stop
-        self.case, self.plan = case, Plan(channel, levels_db, seed, case.number)
+        self.case, self.plan = case, plan_of(experiment, case, seed)
         self.seconds = 0.0
         self.forecast: float = stop.max_periods
         """The periods that the case is expected to take in all."""
@@ -86,13 +89,14 @@ class Job:
 
     def _end(self, tally: Tally, reason: Reason) -> None:
         found = summarise(self.plan, tally, reason)
+        telling = found.lcr.reliable | tally.unresolved.astype(bool)
         run = CaseRun(
             case=self.case,
             construction="constructed" if self.plan.demands.constructed else "physical",
             periods=found.periods,
             blocks=tally.blocks,
             stopped_by=found.stopped_by,
-            resolution_bias=float(abs(found.resolution_bias[found.lcr.reliable]).max(initial=0)),
+            resolution_bias=float(abs(found.resolution_bias[telling]).max(initial=0)),
             seconds=self.seconds,
         )
         self._ending = found, run

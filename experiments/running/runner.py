@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
 from rich.console import Console
 
 import fadesim
@@ -16,12 +17,14 @@ from experiments.judging.predictions import Prediction, predict
 from experiments.judging.table import judge
 from experiments.output.report import remove_report
 from experiments.result import Result
-from experiments.running import progress, schedule
+from experiments.running import progress, schedule, stale
 from experiments.running.job import Job
 from experiments.running.workers import Workers
 from experiments.storage.files import write_whole
-from experiments.storage.folder import RESULTS, claimed, fingerprint
+from experiments.storage.folder import RESULTS, claimed
 from experiments.storage.record import versions, write_record
+
+_ROWS_AT_ONCE = 50_000
 
 _log = logging.getLogger(__name__)
 
@@ -38,19 +41,26 @@ def carry_out(
 
     If a user's own formula fails, all this is done before the error is raised.
     """
-    predictions = {case.number: predict(experiment, case) for case in experiment.cases}
+    predictions = _predictions(experiment)
     faults = _faults(predictions, name_cases=len(experiment.cases) > 1)
     with _failures_explained(folder), claimed(folder, experiment, overwrite=overwrite) as held:
         counts, seed = held
         if overwrite:
             remove_report(folder)
-        jobs = [Job(experiment, case, seed) for case in experiment.cases if case.simulate]
+        jobs, warnings = _jobs(experiment, seed), []
+        if workers is not None:
+            stale.set_aside_stale(folder, jobs, counts, workers)
+        else:
+            warnings = stale.warn_of_doubts(folder, jobs, counts)
+            if any(counts.shift_db(job.plan) for job in jobs):
+                experiment = stale.at_stored_levels(experiment, jobs, counts)
+                predictions, jobs = _predictions(experiment), _jobs(experiment, seed)
         for job in jobs:
             job.catch_up(counts)
-        if others := ", ".join(sorted(counts.releases - {fadesim.__version__})):
-            _log.warning("%s has counts from fadesim %s; a new run may differ", folder, others)
         if workers is not None:
-            write_record(folder, experiment, fingerprint(experiment), seed)
+            if others := ", ".join(sorted(counts.releases - {fadesim.__version__})):
+                _log.warning("%s has counts from fadesim %s; a new run may differ", folder, others)
+            write_record(folder, experiment, counts.header.experiment, seed)
             if faults and not all(job.is_done for job in jobs):
                 _log.warning("%s\nSimulating all the same, for when it is mended.", faults)
             with progress.shown(experiment.name, jobs, console) as update:
@@ -61,17 +71,30 @@ def carry_out(
                 f"{unfinished.periods:,} periods. "
                 "`fadesim run` with this folder as --out simulates the rest."
             )
-        result = _judged(experiment, folder, seed, predictions, jobs)
-        table = result.table.to_csv(index=False, lineterminator="\n")
-        write_whole(folder / RESULTS, table.encode())
+        result = _judged(experiment, folder, seed, predictions, jobs, warnings)
+        write_whole(folder / RESULTS, _as_csv(result.table))
         output.write_report(result)
         write_record(
-            folder, experiment, fingerprint(experiment), seed, result.runs, counts.releases
+            folder, experiment, counts.header.experiment, seed, result.runs, counts.releases
         )
     if faults:
         kept = f"\nThe simulation is kept in {folder}: the same command will not repeat it."
         raise InputError(faults + (kept if jobs else ""))
     return result
+
+
+def _predictions(experiment: Experiment) -> dict[int, list[Prediction]]:
+    return {case.number: predict(experiment, case) for case in experiment.cases}
+
+
+def _jobs(experiment: Experiment, seed: int) -> list[Job]:
+    return [Job(experiment, case, seed) for case in experiment.cases if case.simulate]
+
+
+def _as_csv(table: pd.DataFrame) -> Iterator[bytes]:
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        rows = table.iloc[first : first + _ROWS_AT_ONCE]
+        yield rows.to_csv(index=False, header=first == 0, lineterminator="\n").encode()
 
 
 def _faults(predictions: Mapping[int, Sequence[Prediction]], *, name_cases: bool) -> str:
@@ -89,6 +112,7 @@ def _judged(
     seed: int,
     predictions: Mapping[int, Sequence[Prediction]],
     jobs: Sequence[Job],
+    warnings: Sequence[str],
 ) -> Result:
     finished = [job.ending() for job in jobs]
     simulations = {run.case.number: found for found, run in finished}
@@ -102,6 +126,7 @@ def _judged(
         checks=tuple(checks_of_run(judgements)),
         runs=tuple(run for _, run in finished),
         versions=versions(),
+        warnings=tuple(warnings),
     )
 
 
@@ -117,6 +142,6 @@ def _failures_explained(folder: Path) -> Iterator[None]:
         raise RunError(f"cannot write {path}: {error.strerror or error}. {comfort}") from error
     except RunError as error:
         raise RunError(f"{error}. {comfort}") from error
-    except KeyboardInterrupt as interrupt:
-        interrupt.add_note(comfort)
+    except (KeyboardInterrupt, MemoryError) as stop:
+        stop.add_note(comfort)
         raise

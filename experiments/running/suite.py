@@ -8,15 +8,19 @@ from pathlib import Path
 from rich.console import Console
 
 from experiments import output
+from experiments.catalogue import MODELS
 from experiments.errors import InputError
 from experiments.experiment import Experiment
 from experiments.result import Result
 from experiments.running.cluster import ClusterWorkers
+from experiments.running.job import plan_of
 from experiments.running.runner import carry_out
 from experiments.running.workers import LocalWorkers, Workers
 from experiments.storage.folder import default_name
+from fadesim import ParameterError
 
 _RUNS = Path("runs")
+_MOST_ROWS = 3_000_000
 _OUR_MARK = b'name="generator" content="fadesim'
 
 
@@ -32,7 +36,9 @@ def run_each(
     """`out` is the folder of a single experiment, and the parent of the folders of several."""
     parent = _folder(out)
     is_own = out is not None and len(experiments) == 1
-    folders = [parent] if is_own else [parent / name for name in _distinct_names(experiments)]
+    for experiment in experiments:
+        _check_size(experiment)
+    folders = [parent] if is_own else list(_distinct_folders(experiments, parent))
     with closing(_workers(workers, scheduler)) as pool:
         for experiment, folder in zip(experiments, folders, strict=True):
             yield carry_out(experiment, folder, pool, overwrite=overwrite, console=console)
@@ -46,12 +52,32 @@ def write_overview(results: Sequence[Result], out: str | Path | None, title: str
     return output.write_index(results, page, title)
 
 
-def _distinct_names(experiments: Sequence[Experiment]) -> Iterator[str]:
+def _check_size(experiment: Experiment) -> None:
+    """Not a rule of configs, since a run that a larger machine has stored must still open."""
+    curves = sum(
+        1 if name in case.own_formulas else len(MODELS[case.model].formulas[name].statistics)
+        for case in experiment.cases
+        for name in case.formulas
+    )
+    if (rows := curves * len(experiment.levels_db)) > _MOST_ROWS:
+        raise InputError(
+            f"{experiment.name}: its cases, formulas and levels make {rows:,} rows of results, "
+            f"and {_MOST_ROWS:,} is the most that fit in memory. Use fewer levels, or split the "
+            "sweep over several configs."
+        )
+    for case in (case for case in experiment.cases if case.simulate):
+        try:
+            plan_of(experiment, case, seed=0).check_size()
+        except ParameterError as error:
+            raise InputError(f"{experiment.name}, case {case.number}: {error}") from None
+
+
+def _distinct_folders(experiments: Sequence[Experiment], parent: Path) -> Iterator[Path]:
     """Configs that differ only in formulas or budget would overwrite each other's reports."""
     seen: Counter[str] = Counter()
-    for name in map(default_name, experiments):
+    for name in (default_name(experiment, parent) for experiment in experiments):
         seen[name.casefold()] += 1
-        yield name if seen[name.casefold()] == 1 else f"{name}-{seen[name.casefold()]}"
+        yield parent / (name if seen[name.casefold()] == 1 else f"{name}-{seen[name.casefold()]}")
 
 
 def _folder(out: str | Path | None) -> Path:

@@ -19,6 +19,10 @@ Outcome = tuple[Tally, float]
 """A batch's tally, and the seconds that it took, less any compiling and loading of kernels."""
 
 
+class Replay(Batch):
+    """A batch that is stored, and is counted again only to be compared."""
+
+
 def run_batch(
     plan: Plan, batch: Batch, version: str, before_block: Callable[[], None] = lambda: None
 ) -> Outcome:
@@ -27,7 +31,7 @@ def run_batch(
     compiling: list[float] = []
     started = time.perf_counter()
     with install_timer("numba:compiler_lock", compiling.append):
-        tally = plan.run(batch, before_block)
+        tally = (plan.replay if isinstance(batch, Replay) else plan.run)(batch, before_block)
     return tally, max(time.perf_counter() - started - sum(compiling), 0.0)
 
 

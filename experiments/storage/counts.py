@@ -6,7 +6,8 @@ A line is a CRC-32 and a JSON object. A damaged line is passed over, so its batc
 import dataclasses
 import json
 import zlib
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,9 @@ from experiments.storage.files import write_whole
 from fadesim.montecarlo.plan import Batch, Plan
 from fadesim.montecarlo.tally import Tally
 
-_ARRAYS = ("sums", "products", "recounts")
+_ARRAYS = ("sums", "products", "recounts", "unresolved")
+# Far more than an rms by quadrature moves between machines, and far less than a count can show.
+_SAME_LEVEL_DB = 1e-5
 
 
 @dataclass(frozen=True)
@@ -51,38 +54,49 @@ def header_of(record: object) -> Header | None:
     return None
 
 
-class CountsLog:
-    """Only the place of each line is held in memory.
+@dataclass
+class Stored:
+    """What the lines of one case have in common, and the place of each."""
 
-    A batch is found by its grid too, since time below a level is counted in points of that grid.
-    """
+    places: dict[tuple[int, Batch], int] = field(default_factory=dict)
+    """By grid too, since time below a level is counted in points of that grid."""
+    lowest_level_db: float | None = None
+    """As simulated. With the config's levels, it gives them all."""
+    is_from_first_release: bool = False
+
+
+class CountsLog:
+    """Only the place of each line is held in memory."""
 
     def __init__(self, path: Path, header: Header) -> None:
-        self._path = path
+        self._path, self.header = path, header
         self.releases: set[str] = set()
         """The versions of fadesim that made the batches read or written so far."""
-        self._places: dict[tuple[int, int, Batch], int] = {}
+        self._cases: dict[int, Stored] = {}
+        self._is_torn = False
         if read_header(path) is None:
             survivors = path.read_bytes() if path.exists() else b""
             write_whole(path, _line(dataclasses.asdict(header)) + survivors)
-        with path.open("rb") as file:
-            place = len(line := file.readline())
-            self._is_torn = not line.endswith(b"\n")
-            for line in file:
-                if "batch" in (record := _parse(line)):
-                    batch = Batch(**record["batch"])
-                    self._places[record["case"], record["points_per_period"], batch] = place
-                place += len(line)
-                self._is_torn = not line.endswith(b"\n")
+        self._index()
+
+    def stored(self, case: int) -> Stored:
+        return self._cases.get(case) or Stored()
+
+    def shift_db(self, plan: Plan) -> float:
+        """How far the levels that were simulated lie above those of `plan`."""
+        lowest = self.stored(plan.case).lowest_level_db
+        shift = 0.0 if lowest is None else lowest - plan.levels_db[0]
+        return shift if abs(shift) > _SAME_LEVEL_DB else 0.0
 
     def get(self, plan: Plan, batch: Batch) -> Counted | None:
-        place = self._places.get((plan.case, plan.points_per_period, batch))
-        if place is None:
+        place = self.stored(plan.case).places.get((plan.points_per_period, batch))
+        if place is None or self.shift_db(plan):
             return None
         with self._path.open("rb") as file:
             file.seek(place)
             record = _parse(file.readline())
         self.releases.add(record["fadesim"])
+        record.setdefault("unresolved", [0] * len(plan.levels_db))
         arrays = (np.array(record[name], dtype=object) for name in _ARRAYS)
         return Counted(Tally(record["blocks"], *arrays), record["seconds"])
 
@@ -91,6 +105,7 @@ class CountsLog:
             "case": plan.case,
             "batch": dataclasses.asdict(batch),
             "points_per_period": plan.points_per_period,
+            "lowest_level_db": plan.levels_db[0],
             "fadesim": fadesim.__version__,
             "seconds": counted.seconds,
             "blocks": counted.tally.blocks,
@@ -100,6 +115,28 @@ class CountsLog:
             file.write(b"\n" * self._is_torn + _line(record))
         self._is_torn = False
         self.releases.add(fadesim.__version__)
+
+    def drop(self, cases: Collection[int]) -> None:
+        def kept() -> Iterator[bytes]:
+            with self._path.open("rb") as file:
+                yield from (line for line in file if _parse(line).get("case") not in cases)
+
+        write_whole(self._path, kept())
+        self.releases.clear()
+        self._index()
+
+    def _index(self) -> None:
+        self._cases = {}
+        with self._path.open("rb") as file:
+            place = len(line := file.readline())
+            for line in file:
+                if "batch" in (record := _parse(line)):
+                    stored = self._cases.setdefault(record["case"], Stored())
+                    stored.places[record["points_per_period"], Batch(**record["batch"])] = place
+                    stored.lowest_level_db = record.get("lowest_level_db", stored.lowest_level_db)
+                    stored.is_from_first_release |= "unresolved" not in record
+                place += len(line)
+        self._is_torn = not line.endswith(b"\n")
 
 
 def _line(record: dict[str, Any]) -> bytes:

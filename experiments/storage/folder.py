@@ -1,28 +1,32 @@
 """Choosing a run's folder, and claiming it without harm to what is there."""
 
 import hashlib
+import itertools
 import json
 import logging
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
 
 from experiments.catalogue import MODELS
-from experiments.catalogue.building import without_defaults
+from experiments.catalogue.building import law_of, without_defaults
 from experiments.catalogue.entries import parameters_of
+from experiments.config import load
 from experiments.errors import InputError
 from experiments.experiment import Case, Experiment, Value
 from experiments.storage import FORMAT_VERSION
 from experiments.storage.counts import CountsLog, Header, header_of, read_header
-from experiments.storage.files import PARTIAL_SUFFIX
+from experiments.storage.files import PARTIAL_SUFFIX, write_whole
 from experiments.storage.record import RECORD, read_record
 from fadesim.traces import entropy
 
 COUNTS = "counts.log"
 RESULTS = "results.csv"
+_EARLIER = "earlier"
 _LOCK = ".fadesim-lock"
 _NOT_CONTENT = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini"}
 
@@ -30,17 +34,56 @@ _log = logging.getLogger(__name__)
 
 
 def fingerprint(experiment: Experiment) -> str:
-    """A hash of the channels and levels. The budget and the formulas may change under it."""
-    cases = [
-        [case.model, _chosen(case), case.doppler_hz, case.rms_db and round(case.rms_db, 9)]
+    """A hash of the channels and levels. The budget and the formulas may change under it.
+
+    It leaves out a composed channel's rms, which is computed and may be corrected. Each batch
+    records the levels that it was simulated at.
+    """
+    is_absolute = experiment.level_axis == "absolute"
+    offsets_db = [
+        round(case.rms_db - 20 * math.log10(law_of(case).unit), 9) + 0.0
+        if is_absolute and "of" in case.parameters
+        else case.rms_db
         for case in experiment.cases
     ]
-    return _digest([cases, experiment.levels_db, experiment.level_axis])
+    return _fingerprint(experiment, offsets_db)
 
 
-def default_name(experiment: Experiment) -> str:
-    name = re.sub(r"[^\w.-]+", "-", experiment.name).strip(".-")[:60] or "run"
-    return f"{name}-{_digest([fingerprint(experiment), experiment.seed])[:8]}"
+def holds(folder: Path, header: Header, experiment: Experiment) -> bool:
+    """Whether the run in `folder`, which has this `header`, has these channels and levels."""
+    ours, as_first_released = fingerprint(experiment), _first_fingerprint(experiment)
+    if header.experiment in (ours, as_first_released):
+        return True
+    # The first release hashed an rms that may have changed since, but it stored its config too.
+    record = read_record(folder) or {}
+    if ours == as_first_released or record.get("experiment") != header.experiment:
+        return False
+    try:
+        return fingerprint(load(record.get("config") or {})) == ours
+    except InputError:
+        return False
+
+
+def default_name(experiment: Experiment, parent: Path) -> str:
+    stem = re.sub(r"[^\w.-]+", "-", experiment.name).strip(".-")[:60] or "run"
+    name, first_name = (
+        f"{stem}-{_digest([hashed(experiment), experiment.seed])[:8]}"
+        for hashed in (fingerprint, _first_fingerprint)
+    )
+    return first_name if (parent / first_name).is_dir() else name
+
+
+def set_aside(folder: Path, counts: CountsLog, cases: Collection[int]) -> Path:
+    """Copy the run to a new folder within its own, and then drop the counts of `cases`."""
+    names = (folder / f"{_EARLIER}-{number}" for number in itertools.count(1))
+    aside = next(name for name in names if not name.exists())
+    aside.mkdir()
+    for name in (COUNTS, RECORD, RESULTS):
+        if (folder / name).is_file():
+            with (folder / name).open("rb") as file:
+                write_whole(aside / name, file)
+    counts.drop(cases)
+    return aside
 
 
 @contextmanager
@@ -103,11 +146,23 @@ def _earlier_run(folder: Path, experiment: Experiment) -> Header | None:
             )
         return None
     check_format(folder, header)
-    if header.experiment != fingerprint(experiment):
+    if not holds(folder, header, experiment):
         raise InputError(f"{folder}: holds a run with other channels or levels. {advice}")
     if experiment.seed not in (None, header.seed):
         raise InputError(f"{folder}: holds a run with another seed, {header.seed}. {advice}")
     return header
+
+
+def _first_fingerprint(experiment: Experiment) -> str:
+    return _fingerprint(experiment, [case.rms_db for case in experiment.cases])
+
+
+def _fingerprint(experiment: Experiment, offsets_db: Sequence[float]) -> str:
+    cases = [
+        [case.model, _chosen(case), case.doppler_hz, offset and round(offset, 9)]
+        for case, offset in zip(experiment.cases, offsets_db, strict=True)
+    ]
+    return _digest([cases, experiment.levels_db, experiment.level_axis])
 
 
 def _chosen(case: Case) -> dict[str, Value]:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from fadesim import traces
 from fadesim.parameters import Number, ParameterError, check_fields, parameter
 from fadesim.paths.demands import Demands, Texture
+from fadesim.paths.parts import Power
 from fadesim.paths.scene import Scene
 from fadesim.paths.times import ComplexPath, Path
 from fadesim.spectra import Spectrum, SpectrumRule, resolve
@@ -150,14 +151,18 @@ class Channel(ABC):
         return None
 
     def _path(self, scene: Scene) -> Path:
-        path = self.power_path(scene)
         if type(self).power_path.__module__.startswith("fadesim."):
-            return path
+            return self.power_path(scene)
         # Nothing is known about a user's own path.
         scene.demands.note(Texture.ROUGH)
+        scene._feeds_user_code = scene._is_a_factor = True
+        path = self.power_path(scene)
         return lambda times: np.array(path(times), np.float32)
 
-    def _scene(self, entropy: int, key: tuple[int, ...] = (), **settings: float) -> Scene:
+    def _power(self, scene: Scene) -> Power:
+        return Power(self._path(scene), scene._parts)
+
+    def _scene(self, entropy: int, key: tuple[int, ...] = (), **settings: Any) -> Scene:
         return Scene(resolve(self.spectrum), entropy, key, **settings)
 
     def _demands(self, lowest_level: float = 1.0) -> Demands:

@@ -17,6 +17,12 @@ from fadesim.paths.scene import Scene
 from fadesim.paths.times import ComplexPath, Path, larger, product, rooted, scaled, squared, total
 from fadesim.spectra import Spectrum, resolve
 
+# In double precision, as both branches may be far weaker than single precision reaches.
+_SMALLEST_DIVISOR = np.float64(1e-100)
+# While one branch of a ratio fades, the other must fade deeper. With this allowance, a Rayleigh
+# branch leaves under 0.05% of the crossings unresolved.
+_FADE_OF_THE_OTHER = 0.2
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -91,13 +97,22 @@ class _Combiner(Channel):
         return [each for each in self.of if isinstance(each, Branch)]
 
     def _scenes(self, scene: Scene) -> list[tuple[Branch, Scene]]:
-        scenes = []
+        scenes: list[tuple[Branch, Scene]] = []
         for branch in self._branches:
             spectrum = resolve(branch.channel.spectrum)
             own = scene._branch(spectrum, branch.doppler_scale, multiplies=self._multiplies)
             own._lowest_level *= min(self.unit / (branch.channel.unit * branch._gain), 1)
+            own._is_a_factor |= self._multiplies
+            if scene._counted_levels:
+                own._counted_levels = self._levels_of(len(scenes), *scene._counted_levels)
             scenes.append((branch, own))
         return scenes
+
+    def _levels_of(self, index: int, lowest: float, highest: float) -> tuple[float, float]:
+        """The levels of one branch, over its own unit, that bring this channel to these."""
+        scales = [each.channel.unit * each._gain for each in self._branches]
+        factor = self.unit / (math.prod(scales) if self._multiplies else scales[index])
+        return lowest * factor, highest * factor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +144,13 @@ class Ratio(_Combiner):
     _multiplies = True
 
     def _combine(self, scene: Scene, powers: list[Path]) -> Path:
-        return product(powers[0], scene._reciprocal(powers[1]))
+        return product(powers[0], scene._reciprocal(powers[1], _SMALLEST_DIVISOR))
+
+    def _levels_of(self, index: int, lowest: float, highest: float) -> tuple[float, float]:
+        above, below = (each.channel.unit * each._gain for each in self._branches)
+        if index:
+            above, below, lowest, highest = below, above, 1 / highest, 1 / lowest
+        return _FADE_OF_THE_OTHER * lowest * below / above, highest * below / above
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -67,7 +67,7 @@ class KappaMuShadowed(Shadowed):
 
     def power_path(self, scene: Scene) -> Path:
         power = total(squared(self._in_phase(scene)), scene.chi_squared(2 * self.mu - 1))
-        return scaled(power, 1 / (2 * self.mu * (1 + self.kappa)))
+        return scaled(scene._pooled(power, 2 * self.mu - 1), 1 / (2 * self.mu * (1 + self.kappa)))
 
     def _phasor(self, scene: Scene) -> ComplexPath | None:
         return quadrature(self._in_phase(scene), scene.gaussian()) if self.mu == 1 else None

@@ -17,10 +17,21 @@ _EXPONENT = Number(at_least=0.2, at_most=100)
 
 
 def _alpha_mu_power(scene: Scene, alpha: float, mu: float) -> Path:
-    exponent, power = 2 / alpha, kappa_mu_power(scene, 0, mu)
+    exponent = 2 / alpha
+    if levels := scene._counted_levels:
+        scene._counted_levels = min(levels[0], 1) ** (1 / exponent), levels[1]
+    if exponent >= 1:
+        power = kappa_mu_power(scene, 0, mu)
+    elif mu == 0.5:
+        # The Gaussian's change of sign proves a fade that is too brief for any grid.
+        power = squared(scene._watched(scene.gaussian()))
+    else:
+        power = scene._watched(kappa_mu_power(scene, 0, mu))
     scene.demands.note(Texture.KINKED if exponent < 1 else Texture.CUSPED)
+    # The tenth power of a fade of 40 dB is too small for single precision.
+    precision = np.float64 if exponent > 2 else np.float32
     mean = math.exp(math.lgamma(mu + exponent) - math.lgamma(mu) - exponent * math.log(mu))
-    return scaled(lambda times: power(times) ** np.float32(exponent), 1 / mean)
+    return scaled(lambda times: power(times) ** precision(exponent), 1 / mean)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,22 +1,32 @@
-"""Counting the crossings of a path: on a grid, then ever closer where that cannot be trusted."""
+"""Counting the crossings of a path: on a grid, then ever closer where that cannot be trusted.
+
+A count needs a witness. An interpolated value counts only on a path that is known to be smooth.
+On any other, both sides of a crossing are values that the path took, so none can be invented.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fadesim._compile import kernel
-from fadesim.crossings.ranks import Levels
-from fadesim.crossings.rows import Integers, count_rows, count_turns
+from fadesim.crossings.hidden import Hideouts, hideouts, open_ends
+from fadesim.crossings.ranks import CEILING, Levels
+from fadesim.crossings.stretches import Stretches, count_stretches, count_turns, take_back
 from fadesim.crossings.turning import MARGIN, Caution
+from fadesim.crossings.witnesses import Witnesses
 from fadesim.paths.demands import Texture
-from fadesim.paths.times import Doubles, Grid, Path, Points, Values
+from fadesim.paths.parts import Power
+from fadesim.paths.times import Doubles, Grid, Integers, Points, Times, Values
 
-_CEILING = 1e30
 ZOOM = 4
-_DEEPEST_ZOOM = 7
 _ZOOMED_POINTS = ZOOM + 2 * MARGIN + 1
-CAUTIONS = {
-    Texture.SMOOTH: Caution(shape=1.0, error=0.005, depth=2.0),
+# Steps of about 1e-9 periods, which times in double precision still tell apart.
+_DEEPEST_ZOOM = 12
+# Beyond this, the path is rough nearly everywhere, and each zoom would take four times the memory.
+_MOST_INTERVALS = 2**19
+_CAUTIONS = {
+    Texture.SMOOTH: Caution(1.0, 0.005, 2.0, interpolates=True, probes_rough_turns=True),
     Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0, steadiness=1.0),
     Texture.KINKED: Caution(shape=4.0, error=0.15, depth=20.0, steadiness=1.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
@@ -39,58 +49,152 @@ class Layout:
     def row_duration(self) -> float:
         return self.row_points / self.points_per_period
 
+    def grid(self, fineness: int = 1) -> tuple[Grid, Stretches]:
+        """A `fineness` above 1 gives the same stretches of time on a finer grid."""
+        width, per_period = self.row_points * fineness, self.points_per_period * fineness
+        firsts = np.arange(self.rows) * width + MARGIN * fineness
+        stretches = Stretches(firsts, self.row_periods * per_period)
+        return Grid(1 / per_period, self.rows * width), stretches
+
+
+class Counts(NamedTuple):
+    """For each level."""
+
+    crossings: Integers
+    below: Integers
+    """Grid points."""
+    unresolved: Integers
+    """Crossings that may be missing from the count, or that have no witness."""
+
 
 @dataclass(frozen=True)
 class Counter:
     levels: Levels
     texture: Texture
-    spiky: bool
 
-    def count(self, power: Path, layout: Layout, fineness: int = 1) -> tuple[Integers, Integers]:
-        """For each level, the upward crossings and the number of grid points below it.
+    def count(self, power: Power, layout: Layout) -> Counts:
+        grid, stretches = layout.grid()
+        return _Search(self, power).through(grid, grid.step, stretches)
 
-        A `fineness` above 1 counts the same stretches of the path on a finer grid.
+    def recount(self, power: Power, layout: Layout, fineness: int) -> Integers:
+        """The crossings among the values that the path takes in a search from a finer grid.
+
+        The search only chooses where to look, so a fault in its counts cannot reach these.
         """
-        changes, occupancy, unused = np.zeros((3, self.levels.powers.size), np.int64)
-        rules = (*self.levels, CAUTIONS[self.texture], self.spiky)
-        step = 1 / (layout.points_per_period * fineness)
-        grid = Grid(step, layout.rows * layout.row_points * fineness)
-        values = bounded(power(grid)).reshape(layout.rows, -1)
-        intervals = layout.row_periods * layout.points_per_period * fineness
-        # A smooth path is flat where it turns, so one point near there gives the turning value.
-        may_probe = self.texture is Texture.SMOOTH
-        deferred, probes = count_rows(
-            values, MARGIN * fineness, intervals, *rules, True, may_probe, changes, occupancy
+        grid, stretches = layout.grid(fineness)
+        return self.witnesses(power, grid, grid.step, stretches).crossings(self.levels)
+
+    def witnesses(self, power: Power, times: Times, step: float, stretches: Stretches) -> Witnesses:
+        """Values of the path on both sides of every crossing that can be found."""
+        seen = Witnesses(times, step, stretches)
+        seen.unresolved = _Search(self, power, seen).through(times, step, stretches).unresolved
+        return seen
+
+
+class _Search:
+    """One pass over a path. With `seen`, it interpolates nothing and keeps every value."""
+
+    def __init__(self, counter: Counter, power: Power, seen: Witnesses | None = None) -> None:
+        self._levels, self._power, self._seen = counter.levels, power, seen
+        caution = _CAUTIONS[counter.texture]
+        self._caution = caution._replace(
+            interpolates=caution.interpolates and seen is None, anything_goes=power.runs_user_code
         )
-        if probes.size:
-            turns = bounded(power(Points(probes * step, 0.0, grid.latest)))
-            count_turns(values.ravel(), probes, turns, *self.levels, changes)
-        starts = deferred.astype(np.float64) * step
-        for depth in range(1, _DEEPEST_ZOOM + 1):
-            if not starts.size:
+        self._changes, self._doubts = np.zeros((2, counter.levels.powers.size), np.int64)
+        self._lowest, self._highest = CEILING, 0.0
+
+    def through(self, times: Times, step: float, stretches: Stretches) -> Counts:
+        """`times` are consecutive multiples of `step`."""
+        levels, caution, changes = self._levels, self._caution, self._changes
+        occupancy, unused = np.zeros((2, changes.size), np.int64)
+        most_intervals = max(_MOST_INTERVALS, times.size)
+        lattice = np.empty(0, np.int64)
+        for depth in range(_DEEPEST_ZOOM + 1):
+            raw, parts = self._power.with_parts(times)
+            y, ranked = self._witnessed(times, raw), unused if depth else occupancy
+            unclear, probes = count_stretches(y, stretches, levels, caution, changes, ranked)
+            hiding = hideouts(self._power, parts, times, step, stretches)
+            if hiding.intervals.size:
+                is_unclear = hiding.in_doubt(y, levels)
+                is_unclear[unclear] = True
+                unclear, probes = is_unclear.nonzero()[0], probes[~is_unclear[probes.astype(int)]]
+            if probes.size:
+                at = _between(times, step, probes)
+                count_turns(y, probes, self._witnessed(at, self._power(at)), *levels, changes)
+            if not unclear.size:
                 break
-            step /= ZOOM
-            times = zoomed_rows(starts, step).ravel()
-            values = bounded(power(Points(times, 0.0, grid.latest))).reshape(starts.size, -1)
-            may_defer = depth < _DEEPEST_ZOOM
-            found = count_rows(values, MARGIN, ZOOM, *rules, may_defer, False, changes, unused)
-            starts = times[found[0]]
-        return np.cumsum(changes[:-1]), np.cumsum(occupancy[:-1])
+            if depth == _DEEPEST_ZOOM:
+                self._settle(y, times, step, unclear, hiding)
+            elif unclear.size > most_intervals:
+                self._doubt(y, Hideouts.guessed(unclear, 0), Hideouts.guessed(unclear, CEILING))
+                break
+            else:
+                take_back(y, unclear, *levels, changes)
+                starts = lattice[unclear] if depth else unclear + round(times.earliest / step)
+                stretches, step = Stretches(np.empty_like(starts), ZOOM), step / ZOOM
+                lattice = zoomed(starts, stretches.firsts)
+                times = Points(lattice.astype(np.float64) * step, times.earliest, times.latest)
+                caution = caution._replace(probes_rough_turns=False)
+        crossings, below, doubts = (np.cumsum(x[:-1]) for x in (changes, occupancy, self._doubts))
+        return Counts(crossings, below, doubts + self._without_witness(crossings))
+
+    def _witnessed(self, times: Times, raw: Values) -> Values:
+        """In single precision, and cut off far above every level, lest differences overflow."""
+        highest = float(raw.max(initial=0))
+        if np.isnan(highest):
+            raise ValueError("the channel's power is NaN at some times")
+        values = np.minimum(raw, CEILING) if highest > CEILING else raw
+        values = values.astype(np.float32, copy=False)
+        if not self._caution.interpolates:
+            self._lowest = float(values.min(initial=self._lowest))
+            self._highest = min(max(self._highest, highest), CEILING)
+        if self._seen is not None:
+            self._seen.add(times, values)
+        return values
+
+    def _settle(
+        self, y: Values, times: Times, step: float, unclear: Integers, hiding: Hideouts
+    ) -> None:
+        """At the deepest zoom a change of sign is the last witness, and the rest is doubt."""
+        zeros = hiding.where(hiding.is_reached & np.isin(hiding.intervals, unclear))
+        zeros = zeros.where(np.unique(zeros.intervals, return_index=True)[1])
+        reached = self._witnessed(_between(times, step, zeros.places), zeros.reach)
+        count_turns(y, zeros.places, reached, *self._levels, self._changes)
+        explained = np.add.outer(zeros.intervals, np.arange(-MARGIN, MARGIN + 1))
+        for each in (hiding, *open_ends(y, unclear, self._caution.anything_goes)):
+            self._doubt(y, each.where(~np.isin(each.intervals, explained)))
+
+    def _doubt(self, y: Values, *unresolved: Hideouts) -> None:
+        for each in unresolved:
+            count_turns(y, each.places, each.reach, *self._levels, self._doubts)
+
+    def _without_witness(self, crossings: Integers) -> Integers:
+        """Crossings of levels beyond all that the path was seen to reach: a fault of the count.
+
+        Only a few blocks are counted twice, so a rare fault of this kind would escape them.
+        """
+        powers = self._levels.powers[:-1]
+        is_beyond = (powers <= self._lowest) | (powers > np.float32(self._highest))
+        return crossings * (is_beyond & (not self._caution.interpolates))
+
+
+def _between(times: Times, step: float, places: Doubles) -> Points:
+    whole = places.astype(np.int64)
+    return Points(times.at(whole) + (places - whole) * step, times.earliest, times.latest)
 
 
 @kernel
-def zoomed_rows(starts: Doubles, step: float) -> Doubles:
-    """For each start, the times of `ZOOM` steps from it and of a margin on each side."""
-    times = np.empty((starts.size, _ZOOMED_POINTS))
-    for row in range(starts.size):
+def zoomed(starts: Integers, firsts: Integers) -> Integers:
+    """The points of a `ZOOM` times finer lattice around the intervals at the rising `starts`.
+
+    Neighbours share their margins. Fills `firsts` with the place of each interval's first point.
+    """
+    firsts[0] = MARGIN
+    for j in range(1, starts.size):
+        firsts[j] = firsts[j - 1] + min(ZOOM * (starts[j] - starts[j - 1]), _ZOOMED_POINTS)
+    points = np.empty(firsts[-1] - MARGIN + _ZOOMED_POINTS, np.int64)
+    for j in range(starts.size):
+        place, first = np.uint64(firsts[j] - MARGIN), ZOOM * starts[j] - MARGIN
         for point in range(_ZOOMED_POINTS):
-            times[row, point] = starts[row] + (point - MARGIN) * step
-    return times
-
-
-def bounded(values: Values) -> Values:
-    """Cut off peaks, far above every level, whose differences would overflow."""
-    highest = values.max()
-    if np.isnan(highest):
-        raise ValueError("the channel's power is NaN at some times")
-    return np.minimum(values, np.float32(_CEILING)) if highest > _CEILING else values
+            points[place + np.uint64(point)] = first + point
+    return points

@@ -9,6 +9,8 @@ from fadesim._compile import inlined
 from fadesim.paths.times import Doubles, Values
 
 RankTable = NDArray[np.uint16]
+CEILING = 1e30
+"""Far above every level. A power is cut off here."""
 HIGHEST_POWER = 1e38
 _SHIFT = 14
 

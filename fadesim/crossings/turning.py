@@ -12,7 +12,8 @@ MARGIN = 3
 """Points that are needed before and after an interval."""
 
 MONOTONE, TURNS, TURNS_ROUGHLY, UNCLEAR = range(4)
-_FLOAT32_NOISE = 3e-5
+NOISE = 3e-5
+"""A difference below this share of the values may come from their rounding to single precision."""
 # A last Newton step longer than this leaves the place of a turn, and so its value, unknown.
 _SETTLED = 0.003
 
@@ -28,6 +29,12 @@ class Caution(NamedTuple):
     """That error matters for turning values below the roughness times this."""
     steadiness: float = 0.0
     """A rise hides nothing, however rough, if it exceeds the bends at its ends over this."""
+    interpolates: bool = False
+    """A turning value may be counted from the polynomial, without evaluating the path there."""
+    probes_rough_turns: bool = False
+    """The path is so flat where it turns that one point settles a doubtful turning value."""
+    anything_goes: bool = False
+    """There may be poles and cusps that no part of the power gives away."""
 
 
 @kernel
@@ -77,7 +84,9 @@ def survey(
         bend = (x * x - f(0.25)) * (a + x * (b + x * (c + x * (d + x * e))))
         turn = f(0.5) * (y3 + y4) + x * first + bend if does_turn else min(y3, y4)
         rough = abs(sixth_before) + abs(sixth_after)
-        is_rough = may_turn & (rough > f(_FLOAT32_NOISE) * y3)
+        is_rough = may_turn & (rough > f(NOISE) * y3)
+        # The polynomial's own rounding, which is all the doubt there is in a very deep fade.
+        rough += f(NOISE) * (y2 + y5) * f(turn < f(NOISE) * (y2 + y5))
         is_doubtful = (depth if does_turn else error) * rough > turn
         is_lost = is_doubtful & does_turn & (abs(move) > f(_SETTLED))
         is_unclear = is_lost | (is_rough & (shape * rough > abs(first) + abs(second)))

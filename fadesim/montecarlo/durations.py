@@ -11,9 +11,12 @@ from scipy.special import stdtrit
 
 from fadesim import traces
 from fadesim.channels.base import Channel
-from fadesim.crossings.instants import crossing_times
+from fadesim.crossings.continuous import Counter
+from fadesim.crossings.instants import Instants, crossing_times
+from fadesim.crossings.ranks import Levels
 from fadesim.crossings.turning import MARGIN
-from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, Total
+from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, MOST_UNRESOLVED, Total
+from fadesim.montecarlo.plan import check_size
 from fadesim.montecarlo.simulation import above_unit
 from fadesim.parameters import Number, ParameterError
 from fadesim.paths.times import Doubles
@@ -22,6 +25,7 @@ _PERIODS = Number(at_least=1000, at_most=1e8, whole=True)
 _FEWEST_BLOCKS = 100
 _LONGEST_BLOCK, _LONGEST_SLOW_BLOCK = 8192, 256
 _POINTS_AT_ONCE = 2**15
+_KNOTS_AT_ONCE = 2**22
 _LONGEST_FADE = 1e6
 
 
@@ -42,11 +46,14 @@ class FadeDurations:
     seed: int
     _block_of_fade: NDArray[np.int64]
     _block_periods: Doubles
+    unresolved: int = 0
+    """Further fades, or gaps between fades, that may have been too brief to find."""
 
     @property
     def reliable(self) -> bool:
-        """Whether the fades come from enough independent blocks to trust the intervals."""
-        return self._effective_blocks(self._counts) >= ENOUGH_BLOCKS
+        """Whether the fades were resolved, and come from enough blocks to trust the intervals."""
+        is_resolved = self.unresolved <= MOST_UNRESOLVED * self.durations.size
+        return is_resolved and self._effective_blocks(self._counts) >= ENOUGH_BLOCKS
 
     @property
     def mean(self) -> Bounded:
@@ -138,38 +145,50 @@ def fade_durations(
     longest = _LONGEST_SLOW_BLOCK if channel._demands().jumps else _LONGEST_BLOCK
     blocks = max(_FEWEST_BLOCKS, math.ceil(total / longest))
     lengths = np.diff(np.arange(blocks + 1) * total // blocks)
-    found = [_fades(channel, level, entropy, *block) for block in enumerate(lengths.tolist())]
+    counter = Counter(Levels.of(np.array([level**2])), channel._demands().texture)
+    found, unresolved = zip(
+        *(_fades(channel, counter, level, entropy, *each) for each in enumerate(lengths.tolist())),
+        strict=True,
+    )
     return FadeDurations(
         durations=np.concatenate(found),
         periods=total,
         seed=entropy,
         _block_of_fade=np.repeat(np.arange(blocks), [each.size for each in found]),
         _block_periods=lengths.astype(float),
+        unresolved=sum(unresolved),
     )
 
 
-def _fades(channel: Channel, level: float, entropy: int, block: int, periods: int) -> Doubles:
-    """The fades that begin within a block. Each is followed to its end, lest long ones be lost."""
-    scene = channel._scene(entropy, (0, block), lowest_level=level)
-    power, per_period = channel._path(scene), scene.demands.points_per_period
+def _fades(
+    channel: Channel, counter: Counter, level: float, entropy: int, block: int, periods: int
+) -> tuple[Doubles, int]:
+    """The fades that begin within a block, and how many more are unresolved.
+
+    Each is followed to its end, lest long ones be lost.
+    """
+    scene = channel._scene(entropy, (0, block), lowest_level=level, counted_levels=(level, level))
+    power, per_period = channel._power(scene), scene.demands.points_per_period
+    affordable = _KNOTS_AT_ONCE * per_period / scene.demands.knots_per_period
+    at_once = max(int(min(affordable, _POINTS_AT_ONCE)), 1)
+    check_size(scene.demands, at_once, len(power.parts))
     first, end = MARGIN, MARGIN + periods * per_period
 
-    def crossings(intervals: int) -> tuple[bool, Doubles]:
+    def crossings(intervals: int) -> Instants:
         nonlocal first
         stretch = first, intervals, 1 / per_period
         first += intervals
-        return crossing_times(power, level**2, scene.demands.texture, *stretch)
+        return crossing_times(power, counter, *stretch)
 
     pieces = []
     while first < end:
-        pieces.append(crossings(min(end - first, _POINTS_AT_ONCE)))
-    starts_below = pieces[0][0]
-    times = np.concatenate([piece[1] for piece in pieces])[int(starts_below) :]
-    intervals = 4 * per_period
+        pieces.append(crossings(min(end - first, at_once)))
+    times = np.concatenate([piece.times for piece in pieces])[int(pieces[0].starts_below) :]
+    intervals = min(4 * per_period, at_once)
     while times.size % 2:
         if (first - end) / per_period > _LONGEST_FADE:
             rule = f"one at which no fade outlasts {_LONGEST_FADE:g} periods"
             raise ParameterError("level_db", rule, 20 * math.log10(level))
-        times = np.append(times, crossings(intervals)[1][:1])
-        intervals = min(2 * intervals, _POINTS_AT_ONCE)
-    return np.asarray(times[1::2] - times[0::2])
+        times = np.append(times, crossings(intervals).times[:1])
+        intervals = min(2 * intervals, at_once)
+    return np.asarray(times[1::2] - times[0::2]), sum(piece.unresolved for piece in pieces)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from fadesim.montecarlo import intervals
-from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, Total, quotient
+from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, MOST_UNRESOLVED, Total, quotient
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.parameters import Number
 from fadesim.paths.times import Doubles
@@ -25,13 +25,18 @@ class Estimate(ABC):
 
     value: Doubles
     standard_error: Doubles
-    _blocks: Doubles
+    reliable: NDArray[np.bool_]
+    """Where the interval can be trusted: enough blocks took part, and the fades were resolved."""
     _tally: Tally
 
     def interval(self, confidence: float = 0.95) -> tuple[Doubles, Doubles]:
         """The lower and upper bounds at another confidence."""
         _CONFIDENCE.checked("confidence", confidence)
         return self._interval(intervals.student_quantile(self._tally, confidence))
+
+    @abstractmethod
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        """As `interval`, but wide enough to be trusted where few or no fades were seen."""
 
     @abstractmethod
     def _interval(self, quantile: float) -> tuple[Doubles, Doubles]: ...
@@ -48,11 +53,6 @@ class Estimate(ABC):
     def ci_high(self) -> Doubles:
         return self._usual_interval[1]
 
-    @property
-    def reliable(self) -> NDArray[np.bool_]:
-        """Where enough blocks took part for the interval to be trusted."""
-        return self._blocks >= ENOUGH_BLOCKS
-
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.value, dtype=dtype, copy=copy)
 
@@ -62,10 +62,13 @@ class Estimate(ABC):
 
 
 class Rate(Estimate):
-    """Upward crossings per Doppler period."""
+    """Upward crossings per Doppler period. One rare event brings at most `largest_clump`."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, tally: Tally, largest_clump: float = 1.0) -> None:
         self._tally, self._blocks = tally, intervals.effective_blocks(tally, CROSSINGS)
+        self._largest_clump = largest_clump
+        self.has_enough_blocks = self._blocks >= ENOUGH_BLOCKS
+        self.reliable = self.has_enough_blocks & (_unresolved_share(tally) <= MOST_UNRESOLVED)
         variance = intervals.residual_variance(tally, CROSSINGS, PERIODS)
         self._total = Total.of(tally.sums[CROSSINGS].astype(float), variance, self._blocks, 1.0)
         self.value = self._total.value / tally.periods
@@ -75,12 +78,20 @@ class Rate(Estimate):
         low, high = self._total.interval(quantile)
         return low / self._tally.periods, high / self._tally.periods
 
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        usual = self.interval(confidence)
+        wide = np.array(self._total.bounds(confidence, self._blocks, self._largest_clump))
+        low, high = np.where(self.has_enough_blocks, usual, wide / self._tally.periods)
+        return low, high
+
 
 class Share(Estimate):
-    """The share of time below each level."""
+    """The share of time below each level. One rare event lasts at most `memory` periods."""
 
-    def __init__(self, tally: Tally, points_per_period: int) -> None:
+    def __init__(self, tally: Tally, points_per_period: int, memory: float = 1.0) -> None:
         self._tally, self._blocks = tally, intervals.effective_blocks(tally, BELOW)
+        self._largest_clump = memory * points_per_period
+        self.reliable = self._blocks >= ENOUGH_BLOCKS
         self._points = tally.periods * points_per_period
         below = tally.sums[BELOW].astype(float)
         self.value = below / self._points
@@ -88,12 +99,22 @@ class Share(Estimate):
         self._is_high = self.value > 0.5
         rarer = np.where(self._is_high, self._points - below, below)
         seen = np.minimum(self._blocks, intervals.effective_blocks(tally, CROSSINGS))
+        self._has_enough_blocks = seen >= ENOUGH_BLOCKS
         variance = intervals.residual_variance(tally, BELOW, PERIODS)
         self._total = Total.of(rarer, variance, seen, float(points_per_period))
         self.standard_error = np.sqrt(rarer * self._total.clump) / self._points
 
     def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
-        low, high = (np.minimum(x / self._points, 1) for x in self._total.interval(quantile))
+        return self._as_shares(self._total.interval(quantile))
+
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        usual, blocks = self.interval(confidence), np.where(self._is_high, 0, self._blocks)
+        wide = self._as_shares(self._total.bounds(confidence, blocks, self._largest_clump))
+        low, high = np.where(self._has_enough_blocks, usual, wide)
+        return low, high
+
+    def _as_shares(self, rarer: tuple[Doubles, Doubles]) -> tuple[Doubles, Doubles]:
+        low, high = (np.minimum(x / self._points, 1) for x in rarer)
         return np.where(self._is_high, 1 - high, low), np.where(self._is_high, 1 - low, high)
 
 
@@ -105,7 +126,7 @@ class Duration(Estimate):
 
     def __init__(self, tally: Tally, share: Share, rate: Rate) -> None:
         self._tally, self._share, self._rate = tally, share, rate
-        self._blocks = np.minimum(share._blocks, rate._blocks)
+        self.reliable = share.reliable & rate.reliable
         self.value = np.where(share.value > 0, quotient(share.value, rate.value, np.nan), np.nan)
         deviation = np.sqrt(intervals.residual_variance(tally, BELOW, CROSSINGS))
         self._relative_error = quotient(deviation, tally.sums[BELOW].astype(float), 0)
@@ -120,24 +141,41 @@ class Duration(Estimate):
             np.where(self.reliable, self.value * factor, quotient(most_share, least_rate, np.inf)),
         )
 
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        least_share, most_share = self._share.bounds(confidence)
+        least_rate, most_rate = self._rate.bounds(confidence)
+        with np.errstate(over="ignore"):
+            wide = least_share / most_rate, quotient(most_share, least_rate, np.inf)
+        low, high = np.where(self.reliable, self.interval(confidence), wide)
+        return low, high
+
 
 class Selection(Estimate):
     """Another estimate, at its levels `places`."""
 
     def __init__(self, whole: Estimate, places: NDArray[np.int64]) -> None:
         self._whole, self._places = whole, places
-        self._tally, self._blocks = whole._tally, whole._blocks[places]
+        self._tally, self.reliable = whole._tally, whole.reliable[places]
         self.value, self.standard_error = whole.value[places], whole.standard_error[places]
 
     def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
         low, high = self._whole._interval(quantile)
         return low[self._places], high[self._places]
 
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        low, high = self._whole.bounds(confidence)
+        return low[self._places], high[self._places]
+
 
 def resolution_bias(tally: Tally, levels_db: Doubles) -> Doubles:
-    """The relative gain in crossings on a finer grid, pooled over the levels near each."""
+    """From −1 to 1: the gain on a recount, pooled over nearby levels, and the unresolved share."""
     first = np.searchsorted(levels_db, levels_db - _POOLED_DB, side="left")
     last = np.searchsorted(levels_db, levels_db + _POOLED_DB, side="right")
     running = np.pad(np.cumsum(tally.recounts.astype(float), axis=1), ((0, 0), (1, 0)))
     usual, finer = running[:, last] - running[:, first]
-    return quotient(finer - usual, np.maximum(usual, finer), 0)
+    gain = quotient(finer - usual, np.maximum(usual, finer), 0)
+    return np.copysign(np.minimum(np.abs(gain) + _unresolved_share(tally), 1), gain)
+
+
+def _unresolved_share(tally: Tally) -> Doubles:
+    return np.asarray(tally.unresolved / np.maximum(tally.sums[CROSSINGS], 1), dtype=float)

@@ -15,6 +15,8 @@ from fadesim.paths.times import Doubles
 
 ENOUGH_BLOCKS = 30
 """With fewer effective blocks, a few of them dominate the sum and its spread is unknown."""
+MOST_UNRESOLVED = 0.01
+"""A count that may lack more than this share of its crossings is not reliable."""
 
 
 def quotient(numerator: Doubles, denominator: Doubles, otherwise: float) -> Doubles:
@@ -64,7 +66,22 @@ class Total:
 
     def interval(self, quantile: float) -> tuple[Doubles, Doubles]:
         """The interval that reaches as far into each tail as the normal `quantile`."""
-        tail = max(ndtr(-quantile), 1e-300)
+        return self._between_tails(max(ndtr(-quantile), 1e-300))
+
+    def bounds(
+        self, confidence: float, blocks: Doubles, largest_clump: float
+    ) -> tuple[Doubles, Doubles]:
+        """Conservative bounds, for a sum that too few `blocks` took part in to show its spread.
+
+        Every clump is taken to be as large as the channel allows, or as any level shows.
+        """
+        tail = (1 - confidence) / 2
+        clump = np.full(self.value.size, max(largest_clump, self.clump.max()))
+        low, high = Total(self.value, clump)._between_tails(tail)
+        # Blocks are independent, and each that took part added 1 or more, however it clumped.
+        return np.maximum(low, Total(blocks, np.ones(blocks.size))._between_tails(tail)[0]), high
+
+    def _between_tails(self, tail: float) -> tuple[Doubles, Doubles]:
         clump = np.maximum(self.clump, 1e-9)
         clumps = self.value / clump
         low = np.where(clumps > 0, gammaincinv(np.maximum(clumps, 1e-9), tail), 0)

@@ -12,9 +12,11 @@ from fadesim.channels.base import Channel
 from fadesim.crossings.continuous import Counter, Layout
 from fadesim.crossings.ranks import Levels
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
+from fadesim.parameters import ParameterError
 from fadesim.paths.clocks import SEGMENT_PERIODS
 from fadesim.paths.demands import Demands, Texture
-from fadesim.paths.times import Path
+from fadesim.paths.parts import Power
+from fadesim.paths.scene import Scene
 
 RECOUNT_FINENESS = 4
 _MOST_POINTS = 2**17
@@ -26,6 +28,9 @@ _FEWEST_BLOCKS = 16
 # Batches grow too, up to a second or two: all that an interrupted run can lose.
 _MOST_BLOCKS = {Texture.SMOOTH: 512, Texture.CUSPED: 128, Texture.KINKED: 64, Texture.ROUGH: 48}
 _MOST_KNOTS_IN_A_BATCH = 2**26
+_MOST_BYTES = 1.5e9
+# From the peak memory of blocks that are nearly all grid, and of ones that are nearly all paths.
+_BYTES_PER_POINT, _BYTES_PER_PART, _BYTES_PER_KNOT = 80, 8, 24
 
 
 @dataclass(frozen=True)
@@ -59,12 +64,20 @@ class Plan:
     def points_per_period(self) -> int:
         return self.demands.points_per_period
 
+    @property
+    def memory(self) -> float:
+        """The periods for which one rare state can last. None outlasts its block."""
+        return min(self.demands.memory, self._longest_block)
+
+    def check_size(self) -> None:
+        """Raise `ParameterError` if a block would not fit in memory."""
+        scene, layout = self._scene(0, self._longest_block)
+        parts = self.channel._power(scene).parts
+        check_size(scene.demands, layout.grid(RECOUNT_FINENESS)[0].size, len(parts))
+
     def batches(self, periods: int) -> Iterator[Batch]:
         """The batches that add up to `periods`. All but the last begin any longer run too."""
-        affordable = min(
-            _MOST_POINTS / self.points_per_period, _MOST_KNOTS / self.demands.knots_per_period
-        )
-        longest = min(max(2 ** math.floor(math.log2(affordable)), SEGMENT_PERIODS), _LONGEST_BLOCK)
+        longest = self._longest_block
         knots = longest * self.demands.knots_per_period
         most = min(_MOST_BLOCKS[self.demands.texture], int(_MOST_KNOTS_IN_A_BATCH / knots))
         block = 0
@@ -77,20 +90,33 @@ class Plan:
 
     def run(self, batch: Batch, before_block: Callable[[], None] = lambda: None) -> Tally:
         """`before_block` may raise, to give the batch up."""
+        return self._tally(batch, before_block, RECOUNT_FINENESS)
+
+    def replay(self, batch: Batch, before_block: Callable[[], None] = lambda: None) -> Tally:
+        """As `run` without the recounts, for comparing with a tally that was stored."""
+        return self._tally(batch, before_block, None)
+
+    def draw(self, block: int, periods: int) -> tuple[Power, Layout]:
+        """The power during one block, and the stretches of it that are counted."""
+        scene, layout = self._scene(block, periods)
+        return self.channel._power(scene), layout
+
+    def _tally(self, batch: Batch, before_block: Callable[[], None], fineness: int | None) -> Tally:
         starts = range(0, batch.periods, batch.block_periods)
         counts = np.empty((len(starts), 3, len(self.levels_db)), np.int64)
         recounts = np.zeros((2, len(self.levels_db)), np.int64)
+        unresolved = np.zeros(len(self.levels_db), np.int64)
         for block, start, count in zip(itertools.count(batch.first_block), starts, counts):
             before_block()
             count[PERIODS] = periods = min(batch.block_periods, batch.periods - start)
             power, layout = self.draw(block, periods)
-            count[CROSSINGS], count[BELOW] = self.counter.count(power, layout)
-            if block % (16 if block < 256 else 128) == 0:
-                recounts += count[CROSSINGS], self.counter.count(power, layout, RECOUNT_FINENESS)[0]
-        return Tally.of(counts, recounts)
+            count[CROSSINGS], count[BELOW], doubts = self.counter.count(power, layout)
+            unresolved += doubts
+            if fineness and block % (16 if block < 256 else 128) == 0:
+                recounts += count[CROSSINGS], self.counter.recount(power, layout, fineness)
+        return Tally.of(counts, recounts, unresolved)
 
-    def draw(self, block: int, periods: int) -> tuple[Path, Layout]:
-        """The power during one block, and the stretches of it that are counted."""
+    def _scene(self, block: int, periods: int) -> tuple[Scene, Layout]:
         row_periods = math.gcd(periods, SEGMENT_PERIODS) if self.demands.jumps else periods
         layout = Layout(self.points_per_period, periods // row_periods, row_periods)
         scene = self.channel._scene(
@@ -99,14 +125,38 @@ class Plan:
             duration=(layout.rows - 1) * layout.row_duration + row_periods,
             segment=layout.row_duration,
             lowest_level=self._lowest_level,
+            counted_levels=(self._lowest_level, 10 ** (self.levels_db[-1] / 20)),
         )
-        return self.channel._path(scene), layout
+        return scene, layout
+
+    @property
+    def _longest_block(self) -> int:
+        affordable = min(
+            _MOST_POINTS / self.points_per_period, _MOST_KNOTS / self.demands.knots_per_period
+        )
+        longest: int = 2 ** math.floor(math.log2(affordable))
+        return min(max(longest, SEGMENT_PERIODS), _LONGEST_BLOCK)
 
     @cached_property
     def counter(self) -> Counter:
         levels = Levels.of(10 ** (np.array(self.levels_db) / 10))
-        return Counter(levels, self.demands.texture, self.demands.spiky)
+        return Counter(levels, self.demands.texture)
 
     @property
     def _lowest_level(self) -> float:
         return float(10 ** (self.levels_db[0] / 20))
+
+
+def check_size(demands: Demands, points: int, parts: int) -> None:
+    """Refuse a channel whose paths, or a grid of so many `points`, would not fit in memory."""
+    for_grid = points * (_BYTES_PER_POINT + _BYTES_PER_PART * parts)
+    for_paths = demands.knots_held * _BYTES_PER_KNOT
+    if for_grid + for_paths > _MOST_BYTES:
+        remedy = (
+            "bring its Doppler frequencies nearer each other (nested doppler_scale and "
+            "doppler_ratio multiply)"
+            if for_grid > for_paths
+            else "give it fewer or slower clusters, or levels nearer the power of each branch"
+        )
+        rule = f"one whose blocks fit in {_MOST_BYTES / 1e9:g} GB of memory: {remedy}"
+        raise ParameterError("channel", rule, f"about {(for_grid + for_paths) / 1e9:.3g} GB")

@@ -10,17 +10,18 @@ from numpy.typing import ArrayLike
 
 from fadesim import traces
 from fadesim.channels.base import Channel
-from fadesim.crossings.rows import Integers
 from fadesim.montecarlo.estimates import Duration, Estimate, Rate, Selection, Share, resolution_bias
 from fadesim.montecarlo.plan import Plan
 from fadesim.montecarlo.stopping import Reason, Rule
 from fadesim.montecarlo.tally import CROSSINGS, Tally
 from fadesim.parameters import POSITIVE, Choice, Number, ParameterError
-from fadesim.paths.times import Doubles
+from fadesim.paths.times import Doubles, Integers
 
 _PERIODS = Number(at_least=1, whole=True)
 _PRECISION = Number(above=0, at_most=1, because="a fraction: 0.01 is 1%")
 _MOST_LEVELS = 2000
+# The most that any law here has is √2, that of a single Gaussian's zeros.
+_CROSSINGS_PER_CYCLE = 1.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,7 +37,7 @@ class Simulation:
     """In Doppler periods."""
     crossings: Integers
     resolution_bias: Doubles
-    """The relative change in crossings when some blocks were counted again on a finer grid."""
+    """The share of crossings in doubt: those left unresolved, and the change on a recount."""
     periods: int
     stopped_by: Reason
     seed: int
@@ -44,7 +45,9 @@ class Simulation:
 
 def summarise(plan: Plan, tally: Tally, stopped_by: Reason) -> Simulation:
     levels_db = np.array(plan.levels_db)
-    rate, share = Rate(tally), Share(tally, plan.points_per_period)
+    memory = plan.memory
+    rate = Rate(tally, largest_clump=max(memory * plan.demands.bandwidth, 1) * _CROSSINGS_PER_CYCLE)
+    share = Share(tally, plan.points_per_period, memory)
     return Simulation(
         channel=plan.channel,
         levels_db=levels_db,
@@ -89,6 +92,7 @@ def simulate(
     if rising.size > _MOST_LEVELS:
         raise ParameterError("levels_db", f"at most {_MOST_LEVELS} levels", rising.size)
     plan = Plan(channel, tuple(rising.tolist()), traces.entropy(seed))
+    plan.check_size()
     started = time.monotonic()
     tallies = map(plan.run, plan.batches(rule.max_periods))
     tally = next(tallies)

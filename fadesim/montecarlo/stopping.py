@@ -45,7 +45,7 @@ class Rule:
         half_width = quotient(rate.ci_high - rate.ci_low, 2 * rate.value, np.inf)
         most_clumps = rate.ci_high * self.max_periods / np.maximum(rate._total.clump, 1e-9)
         within_reach = _OPTIMISM * _NORMAL_95 / np.sqrt(most_clumps) <= self.precision
-        if not within_reach.any() or not rate.reliable[within_reach].all():
+        if not within_reach.any() or not rate.has_enough_blocks[within_reach].all():
             return self.max_periods
         shortfall = half_width[within_reach].max() / self.precision
         return float(min(tally.periods * shortfall**2, self.max_periods))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fadesim.crossings.rows import Integers
+from fadesim.paths.times import Integers
 
 PERIODS, CROSSINGS, BELOW = range(3)
 Exact = NDArray[Any]
@@ -24,12 +24,15 @@ class Tally:
     """Indexed by two counts and level."""
     recounts: Exact
     """The crossings in the blocks that were counted twice: on the usual grid and a finer one."""
+    unresolved: Exact
+    """For each level, the crossings that may be missing from the sum, or that have no witness."""
 
     @classmethod
-    def of(cls, counts: Integers, recounts: Integers) -> "Tally":
+    def of(cls, counts: Integers, recounts: Integers, unresolved: Integers | int = 0) -> "Tally":
         """From `counts`, indexed by block, count and level."""
         products = np.einsum("bil,bjl->ijl", counts, counts)
-        return cls(len(counts), *(x.astype(object) for x in (counts.sum(0), products, recounts)))
+        arrays = counts.sum(0), products, recounts, np.broadcast_to(unresolved, counts.shape[2])
+        return cls(len(counts), *(each.astype(object) for each in arrays))
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))

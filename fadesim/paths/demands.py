@@ -26,9 +26,11 @@ class Demands:
     """A grid with a multiple of this many points per period is the quickest to evaluate."""
     knots_per_period: float = 0.0
     """Over all Gaussian paths: a measure of work and of memory."""
+    knots_held: int = 0
+    """Over all Gaussian paths: how many are in memory at once."""
+    memory: float = 0.0
+    """The coherence time of the slowest path, in periods, with a slow one's jumps allowed for."""
     texture: Texture = Texture.SMOOTH
-    spiky: bool = False
-    """Narrow peaks can have any height."""
     constructed: bool = False
     """Some path is built to have its law, and is not a sum of squared Gaussians."""
     jumps: bool = False
@@ -45,8 +47,12 @@ class Demands:
         self.texture = max(self.texture, texture)
 
     @property
+    def bandwidth(self) -> float:
+        return math.hypot(*self.bandwidths)
+
+    @property
     def points_per_period(self) -> int:
         per_cycle = 24 if self.texture >= Texture.KINKED else 16
         multiple = self.grid_multiple or 1
-        wanted = per_cycle * math.hypot(*self.bandwidths) / multiple
+        wanted = per_cycle * self.bandwidth / multiple
         return multiple * max(math.ceil(wanted - 0.25), 1)

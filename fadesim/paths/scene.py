@@ -4,17 +4,28 @@ import copy
 import itertools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fadesim.parameters import Number, ParameterError
-from fadesim.paths import clocks, copula
+from fadesim.paths import clocks, copula, warp
 from fadesim.paths.demands import Demands, Texture
 from fadesim.paths.excursions import Excursions, Heights, heights
 from fadesim.paths.gaussians import Endless, Gaussians, Periodic, Seed
-from fadesim.paths.times import ComplexPath, Doubles, Path, Times, Values, rooted, scaled, total
-from fadesim.paths.warp import Warp
+from fadesim.paths.parts import Part
+from fadesim.paths.times import (
+    ComplexPath,
+    Doubles,
+    Path,
+    Times,
+    Values,
+    rooted,
+    scaled,
+    squared,
+    total,
+)
 from fadesim.paths.warp_table import mean_pace
 from fadesim.spectra import Spectrum, SpectrumRule, resolve
 from fadesim.spectra.base import Shifted
@@ -23,6 +34,8 @@ _ORDER = Number(above=0)
 _ROUNDING_ERROR = 1e-12
 _SMOOTH_ORDER = 1.5
 _RESTING_PACE = 0.1
+# An envelope 200 times the floor of a warp, which is as far as shadowing can carry that up.
+_VERY_DEEP = 1e-4
 _LOWEST_LEVEL_OF_EXCURSIONS_DB = -60.0
 _SMALLEST_DIVISOR = np.float32(1e-20)
 
@@ -43,12 +56,17 @@ class Scene:
         duration: float | None = None,
         segment: float | None = None,
         lowest_level: float = 0.01,
+        counted_levels: tuple[float, float] | None = None,
     ) -> None:
         # With a duration, paths serve one block and may be read in any order, and slow ones jump
         # after each segment. Without one they are endless, and are read forwards.
         self.demands = Demands()
+        self._parts: list[Part] = []
+        self._feeds_user_code = self._is_a_factor = False
         self._block, self._segment = duration, segment
         self._lowest_level = lowest_level
+        # The lowest and the highest envelope of this scene's channel that a count depends on.
+        self._counted_levels = counted_levels
         self._spectrum, self._spectrum_key, self._ratio = spectrum, "spectrum", 1.0
         self._duration, self._factor = duration, 0
         self._clock: Callable[[Times], Times] = lambda times: times
@@ -95,7 +113,11 @@ class Scene:
     def _chi_squared(self, order: float, dominant: float, los_doppler: float = 0.0) -> Path:
         whole, fraction = _split(order, reserved=1 if dominant else 0)
         if not whole:
-            return self._timed(self._fraction(fraction))
+            may_rest = fraction > 1 and (self._is_a_factor or self._lowest_counted < _VERY_DEEP)
+            return self._timed(self._fraction(fraction), warp.FLOOR if may_rest else 0.0)
+        if whole == 1 and not fraction and self._feeds_user_code:
+            lone = self._real_gaussians(1)
+            return squared(self._timed(lambda times: lone.values(times, mean=dominant)))
         if fraction or whole % 2:
             gaussians = self._real_gaussians(whole)
         else:
@@ -104,7 +126,17 @@ class Scene:
         def squares(times: Times) -> Values:
             return gaussians.values(times, mean=dominant, square=True)
 
-        return self._timed(total(squares, self._fraction(fraction)) if fraction else squares)
+        if not fraction:
+            return self._timed(squares)
+        return self._pooled(self._timed(total(squares, self._fraction(fraction))), fraction)
+
+    def _pooled(self, power: Path, fraction: float) -> Path:
+        """A sum of squares, one of them of order `fraction`, whose small excursions may be pooled.
+
+        The pool lies under the lowest level, unless another branch carries it up to a level.
+        """
+        may_matter = fraction < 1 - _ROUNDING_ERROR and self._is_a_factor
+        return self._watched(power, self._pool_height**2) if may_matter else power
 
     def _cluster(self, dominant: float, los_doppler: float = 0.0) -> ComplexPath:
         """The complex path whose squared magnitude `_chi_squared` would give for order 2."""
@@ -134,20 +166,25 @@ class Scene:
         gaussian = self.gaussian()
         return lambda times: copula.transform(gaussian(times), quantiles())
 
-    def _reciprocal(self, power: Path) -> Path:
-        self.demands.spiky = True
+    def _reciprocal(self, power: Path, smallest: np.floating[Any] = _SMALLEST_DIVISOR) -> Path:
+        """In the precision of `smallest`, below which the `power` is not followed."""
         self.demands.note(Texture.CUSPED)
-        return lambda times: np.reciprocal(np.maximum(power(times), _SMALLEST_DIVISOR))
+        divisor = self._watched(power)
+        return lambda times: np.reciprocal(np.maximum(divisor(times), smallest))
+
+    def _watched(self, path: Path, floor: float = 0.0) -> Path:
+        """The same path, as a part of the power: one at whose zeros the counter looks closely."""
+        self._parts.append(Part(path, floor=floor, feeds_user_code=self._feeds_user_code))
+        return self._parts[-1]
 
     def _fraction(self, order: float) -> Path:
         if order < 1:
             self.demands.lowest_level_db = _LOWEST_LEVEL_OF_EXCURSIONS_DB
-            floor = min(0.02, 0.1 * self._lowest_level)
-            return self._excursions(heights(order, floor, _RESTING_PACE))
+            return self._excursions(heights(order, self._pool_height, _RESTING_PACE))
         self.demands.constructed = True
         is_steep = order - 1 < min(self._ratio, 1) * (_SMOOTH_ORDER - 1)
         self.demands.note(Texture.KINKED if is_steep else Texture.CUSPED)
-        return Warp(order, self._real_gaussians(2, mean_pace(order)), next(self._seeds))
+        return warp.Warp(order, self._real_gaussians(2, mean_pace(order)), next(self._seeds))
 
     def _excursions(self, law: Heights) -> Path:
         self.demands.constructed = True
@@ -174,17 +211,41 @@ class Scene:
         self.demands.widen(self._factor, spectrum._bandwidth * self._ratio)
         if self._ratio == 1:
             self.demands.grid_multiple = self.demands.grid_multiple or spectrum._knots_per_period
-        if self._duration is None:
-            return Endless(spectrum, count, next(self._seeds))
-        return Periodic(spectrum, count, next(self._seeds), self._duration / pace)
+        self.demands.memory = max(self.demands.memory, self._memory(spectrum))
+        gaussians = (
+            Endless(spectrum, count, next(self._seeds))
+            if self._duration is None
+            else Periodic(spectrum, count, next(self._seeds), self._duration / pace)
+        )
+        self.demands.knots_held += count * gaussians.knots
+        return gaussians
+
+    def _memory(self, spectrum: Spectrum) -> float:
+        if self._ratio >= clocks.SLOWEST_UNBROKEN:
+            return spectrum._coherence_time / self._ratio
+        return max(spectrum._coherence_time / clocks.JUMP, 1) * clocks.SEGMENT_PERIODS
+
+    @property
+    def _lowest_counted(self) -> float:
+        return self._counted_levels[0] if self._counted_levels else math.inf
+
+    @property
+    def _pool_height(self) -> float:
+        return min(0.02, 0.1 * min(self._lowest_level, self._lowest_counted))
 
     def _seed_with(self, seed: Seed) -> None:
         # Two trees, so that a path's seed does not depend on when the shadow was asked for.
         self._seeds = map(seed.child(0).child, itertools.count())
         self._branch_seeds = map(seed.child(1).child, itertools.count())
 
-    def _timed(self, path: Path) -> Path:
-        return lambda times: path(self._clock(times))
+    def _timed(self, path: Path, floor: float = 0.0) -> Path:
+        # A path that held its scene would form a cycle, and keep its block in memory.
+        clock = self._clock
+
+        def timed(times: Times) -> Values:
+            return path(clock(times))
+
+        return self._watched(timed, floor) if floor or self._feeds_user_code else timed
 
 
 def _split(order: float, reserved: int) -> tuple[int, float]:

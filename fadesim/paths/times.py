@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Values = NDArray[np.float32]
 Doubles = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,9 @@ class Grid:
     @cached_property
     def array(self) -> Doubles:
         return np.arange(self.size, dtype=np.float64) * self.step
+
+    def at(self, indices: Integers) -> Doubles:
+        return indices.astype(np.float64) * self.step
 
     def __mul__(self, factor: float) -> "Grid":
         return self if factor == 1 else Grid(self.step * factor, self.size)
@@ -47,6 +51,9 @@ class Points:
     def size(self) -> int:
         return self.array.size
 
+    def at(self, indices: Integers) -> Doubles:
+        return self.array[indices]
+
     def __mul__(self, factor: float) -> "Points":
         if factor == 1:
             return self
@@ -55,7 +62,10 @@ class Points:
 
 Times = Grid | Points
 Path = Callable[[Times], Values]
-"""One realisation of a process. Each call returns a new array, which the caller may overwrite."""
+"""One realisation of a process. Each call returns a new array, which the caller may overwrite.
+
+It is in double precision where single precision would lack the range.
+"""
 
 
 ComplexPath = Callable[[Times], NDArray[np.complex128]]
@@ -101,8 +111,8 @@ def total(first: Path, second: Path) -> Path:
 
 def _combined(operation: np.ufunc, first: Path, second: Path) -> Path:
     def values(times: Times) -> Values:
-        result = first(times)
-        operation(result, second(times), out=result)
-        return result
+        result, other = first(times), second(times)
+        operation(result, other, out=(wider := other if other.dtype > result.dtype else result))
+        return wider
 
     return values

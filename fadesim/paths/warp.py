@@ -27,6 +27,8 @@ from fadesim.paths.warp_table import (
 _STEPS_PER_CYCLE = 16
 _NODES_PER_CYCLE = 32
 _PERIODS_AT_ONCE = 2**13
+FLOOR = 2e-13
+"""The path has its law above this power, which is 20 times the least in its table."""
 TIME, POWER, SLOPE = range(3)
 
 
@@ -163,5 +165,5 @@ def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Values:
         rise = powers[after] - powers[before]
         start, end = slopes[before] * width - rise, slopes[after] * width - rise
         bend = (1 - part) * ((1 - part) * start - part * end)
-        result[i] = max(powers[before] + part * (rise + bend), 0.0)
+        result[i] = max(powers[before] + part * (rise + bend), FLOOR)
     return result

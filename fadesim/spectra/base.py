@@ -16,6 +16,7 @@ _CELLS = 2**16
 _JAKES_SIXTH_MOMENT = 5 / 16
 _HIGHEST_FREQUENCY = 100
 _FINEST_DETAIL = 2e-4
+_LONGEST_TIME = 4096
 
 
 class Spectrum(ABC):
@@ -83,6 +84,14 @@ class Spectrum(ABC):
         second, third, fourth = self._moments[2:5]
         return math.sqrt(max(fourth - second**2 - third**2 / second, 0) / (4 * second))
 
+    @cached_property
+    def _coherence_time(self) -> float:
+        """∫|autocorrelation|² = ∫density², over as long a time as a block can last."""
+        low, high = self.support
+        bins = min(math.ceil((high - low) * _LONGEST_TIME), _CELLS)
+        shares = np.diff(self._share_below(np.linspace(low, high, bins + 1)))
+        return float(np.square(shares).sum() * bins / (high - low))
+
     def _check(self, name: str) -> None:
         low, high = self.support
         if not -_HIGHEST_FREQUENCY <= low < high <= _HIGHEST_FREQUENCY:
@@ -115,6 +124,10 @@ class Shifted(Spectrum):
         moments = self.base._moments.copy()
         moments[1] -= self.centre
         return moments
+
+    @property
+    def _coherence_time(self) -> float:
+        return self.base._coherence_time
 
     @property
     def _bandwidth(self) -> float:

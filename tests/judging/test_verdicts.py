@@ -27,6 +27,11 @@ class Normal:
         reach = ndtri((1 + confidence) / 2) * self._error
         return self.value - reach, self.value + reach
 
+    def bounds(self, confidence):
+        return (
+            self.interval(confidence) if self.reliable.all() else (self.value / 9, self.value * 9)
+        )
+
 
 def prediction(values, statistic="lcr", claimed=True):
     values = np.asarray(values, dtype=float)
@@ -34,10 +39,11 @@ def prediction(values, statistic="lcr", claimed=True):
 
 
 def level(predicted, error=0.001, *, bias=0.0, reliable=True, comparisons=100, **options):
-    """The verdict and the note on a prediction where 1 was simulated."""
-    estimate = Normal([1], error, reliable)
+    """The verdict and the note on a prediction of so many times what was simulated."""
+    # Scaled, since a CDF of 1 is no evidence.
+    estimate = Normal([0.25], error / 4, reliable)
     found = SimpleNamespace(lcr=estimate, afd=estimate, cdf=estimate, resolution_bias=bias)
-    judged = judge_levels(prediction([predicted], **options), found, 0.01, comparisons)
+    judged = judge_levels(prediction([predicted / 4], **options), found, 0.01, comparisons)
     return judged.verdicts[0], judged.notes[0]
 
 
@@ -157,8 +163,12 @@ def test_at_default_settings_a_formula_2_percent_off_disagrees(channel):
         assert [each.verdict for each in judgement.curves] == [verdict] * 3
 
 
-def test_a_run_of_too_few_blocks_condemns_nothing():
+@pytest.mark.parametrize(("factor", "verdicts"), [(1, "i"), (2, "i"), (1e6, "di"), (1e-9, "di")])
+def test_a_run_of_too_few_blocks_condemns_only_the_absurd(factor, verdicts):
     experiment = load({"channel": {"model": "rayleigh"}})
     found = fadesim.simulate(fadesim.Rayleigh(), experiment.levels_db, periods=100, seed=1)
-    table, _ = judge(experiment, {1: [prediction(np.full(41, 1e3))]}, {1: found})
-    assert set(table.note) == {"too few independent fades"}
+    lcr = predict(experiment, experiment.cases[0])[0].values
+    table, _ = judge(experiment, {1: [prediction(factor * lcr)]}, {1: found})
+    assert table.verdict[20] == WORDS[verdicts[0]]
+    assert set(table.verdict) <= {WORDS[letter] for letter in verdicts}
+    assert table.note.str.startswith("too few").all()

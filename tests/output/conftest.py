@@ -1,7 +1,6 @@
 """Results made without simulating, on a toy model whose errors are known in closed form."""
 
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,10 @@ import pytest
 
 from experiments.catalogue import MODELS, Formula, Model
 from experiments.experiment import Case, Experiment
-from experiments.result import CaseRun, Check, Curve, Judgement, Result
+from experiments.judging.curves import checks_of_run, judge_curve
+from experiments.judging.levels import LevelVerdicts
+from experiments.judging.predictions import Prediction
+from experiments.result import CaseRun, Judgement, Result
 
 PERIODS = 2_000_000
 
@@ -84,21 +86,10 @@ def rows_of(experiment, case, statistic, formula):
     )
 
 
-def curve_of(rows):
-    verdict = next((v for v in ("disagrees", "agrees") if v in set(rows.verdict)), "inconclusive")
-    deciding = rows[(rows.verdict == verdict) & (verdict != "inconclusive")]
-    worst = deciding.loc[np.log(deciding.ratio).abs().idxmax()] if len(deciding) else None
-    runs = groupby(rows.itertuples(), key=lambda row: row.verdict == "agrees")
-    spans = [[row.level_db for row in run] for agrees, run in runs if agrees]
-    return Curve(
-        case=int(rows.case[0]),
-        formula=rows.formula[0],
-        statistic=rows.statistic[0],
-        verdict=verdict,
-        worst_ratio=None if worst is None else worst.ratio,
-        worst_level_db=None if worst is None else worst.level_db,
-        confirmed_db=tuple((span[0], span[-1]) for span in spans),
-    )
+def curve_of(case, rows):
+    levels = LevelVerdicts(*(rows[key].to_numpy() for key in ("ratio", "verdict", "note")))
+    prediction = Prediction(rows.formula[0], rows.statistic[0], rows.predicted, True)
+    return judge_curve(case, prediction, rows.level_db.tolist(), levels)
 
 
 def result_of(experiment, folder):
@@ -106,7 +97,7 @@ def result_of(experiment, folder):
     for case in experiment.cases:
         for formula in (MODELS[case.model].formulas[name] for name in case.formulas):
             own = [rows_of(experiment, case, name, formula) for name in formula.statistics]
-            curves = tuple(map(curve_of, own))
+            curves = tuple(curve_of(case, rows) for rows in own)
             worst = next((curve for curve in curves if curve.verdict == "disagrees"), curves[0])
             judgements.append(
                 Judgement(
@@ -118,17 +109,6 @@ def result_of(experiment, folder):
                 )
             )
             tables += own
-    checks = (
-        Check(
-            case=each.case,
-            formula=each.formula,
-            statistic=None,
-            expected=each.case.expect.get(each.formula, "agrees"),
-            found=each.verdict,
-        )
-        for each in judgements
-        if each.case.simulate
-    )
     runs = (
         CaseRun(
             case=case,
@@ -148,7 +128,7 @@ def result_of(experiment, folder):
         seed=271828,
         table=pd.concat(tables, ignore_index=True),
         judgements=tuple(judgements),
-        checks=tuple(checks),
+        checks=tuple(checks_of_run(judgements)),
         runs=tuple(runs),
         versions={"fadesim": "0.1.0", "numpy": "2.4.6"},
     )

@@ -84,12 +84,13 @@ def test_the_report_needs_no_other_file(page, sweep, tmp_path):
 def test_the_verdicts_come_first(page, sweep):
     page.goto(sweep.report.as_uri())
     card = page.locator(".overview li", has_text="frozen")
-    assert "disagrees in 1 of 3 cases Worst ratio 0.302: LCR at −30 dB, m=1 f=0.1" in " ".join(
-        card.inner_text().split()
+    assert " ".join(card.inner_text().split()).startswith(
+        "frozen disagrees in 1 of 3 cases. Case m=1 f=0.1 disagrees at 27 of 41 levels. "
+        "Worst ratio 0.302: LCR at −30 dB."
     )
     assert card.bounding_box()["y"] < 300
     wrong = next(row for row in rows(page, "#verdicts") if "disagrees" in row)
-    assert wrong.startswith("frozen disagrees 0.302 LCR at −30 dB LCR −2 to")
+    assert wrong.startswith("frozen disagrees at 27 of 41 levels 0.302 LCR at −30 dB LCR disagrees")
 
 
 def test_each_case_says_how_it_was_made_and_why_it_stopped(page, sweep):
@@ -129,7 +130,7 @@ def test_the_config_shown_repeats_the_run(page, awkward):
 
 def test_an_inconclusive_formula_says_why_and_misses_its_expectation(page, awkward):
     page.goto(awkward.report.as_uri())
-    assert "inconclusive: too few crossings" in rows(page, "#verdicts")[1]
+    assert "inconclusive at 1 of 1 level: too few crossings" in rows(page, "#verdicts")[1]
     assert "expected agrees, found inconclusive" in page.inner_text(".unmet")
 
 
@@ -140,7 +141,10 @@ def test_the_index_shows_every_run_and_its_links_survive_a_move(
     moved = shutil.copytree(folder, tmp_path / "moved")
     page.goto((moved / "index.html").as_uri())
     assert page.inner_text("h1") == MARKUP
-    assert rows(page, "nav")[1] == "Faster shadows exact agrees frozen disagrees in 1 agrees in 2"
+    assert rows(page, "nav")[1] == (
+        "Faster shadows exact agrees at 30 of 41 levels in the worst of 3 cases frozen disagrees "
+        "at 27 of 41 levels in 1 case agrees at 30 of 41 levels in the worst of 2 cases"
+    )
     assert images_shown(page) == 5
     page.click("#run-2 >> text=Full report")
     page.wait_for_selector("#reproduce")

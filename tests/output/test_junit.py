@@ -19,13 +19,14 @@ def test_each_run_is_a_suite_and_each_check_a_test(make_result, tmp_path):
     ]
     (test,) = root.findall(".//testcase[failure]")
     assert test.get("name") == "case 1 (f=0.1): frozen"
-    assert "found disagrees: worst ratio 0.302 (LCR at -30 dB)" in test[0].get("message")
+    assert "disagrees at 27 of 41 levels: worst ratio 0.302 (LCR at" in test[0].get("message")
+    assert root.findtext(".//testcase/system-out") == "agrees at 30 of 41 levels"
 
 
 def test_an_inconclusive_formula_is_a_failure(make_result, tmp_path):
     failure = junit_of([make_result(levels_db=(20.0,))], tmp_path).find(".//failure")
     assert failure.get("message").startswith(
-        "expected agrees, found inconclusive: no level of the LCR could be decided. More periods"
+        "expected agrees, found inconclusive at 1 of 1 level: no level of the LCR could be decided"
     )
 
 

@@ -19,9 +19,12 @@ def words(lines):
     return [" ".join(line.split()) for line in lines]
 
 
-def test_a_row_gives_the_verdict_the_worst_ratio_its_place_and_the_levels_confirmed(make_result):
+def test_a_row_gives_the_verdict_how_much_it_covers_and_its_evidence(make_result):
     lines = printed(print_summary, make_result(SWEEP, ["frozen"], levels_db=(-30.0, 0.0, 3.0)))
-    assert "f=0.1 frozen disagrees 0.302 LCR -30 dB LCR 0 to 3" in words(lines)
+    assert words(lines)[2:4] == [
+        "f=0.001 frozen agrees at 2 of 3 levels from 0 to 3 dB",
+        "f=0.1 frozen disagrees at 1 of 3 levels LCR is 0.302× at -30 dB",
+    ]
 
 
 def test_the_summary_ends_with_the_unbroken_path_of_the_report(make_result, tmp_path):
@@ -34,14 +37,17 @@ def test_long_case_names_go_into_a_key_so_that_no_row_wraps(make_result):
     result = make_result([{}, {"doppler_ratio": 0.1, "label": label}], ["frozen"])
     lines = words(printed(print_summary, result))
     assert f"Case 2: {label}" in lines
-    assert lines[-2].startswith("2 frozen disagrees 0.302 LCR -30 dB")
+    assert lines[-2] == "2 frozen disagrees at 27 of 41 levels LCR is 0.302× at -30 dB"
 
 
 def test_many_cases_are_counted_and_the_worst_is_named(make_result):
     cases = [{"doppler_ratio": f} for f in [0] * 28 + [1, 0.1]]
     lines = printed(print_summary, make_result(cases, ["frozen"], levels_db=(-30.0,)))
     assert len(lines) < 8
-    assert "frozen 2/30 disagrees 0.0316 LCR -30 dB 29: f=1" in words(lines)
+    assert words(lines)[2:4] == [
+        "frozen 2/30 disagrees at 1 of 1 level 29: f=1",
+        "LCR is 0.0316× at -30 dB",
+    ]
 
 
 def test_theory_alone_has_no_verdict(make_result):
@@ -66,7 +72,7 @@ def test_checks_explain_each_failure_and_end_with_the_counts(make_result):
     lines = words(printed(print_checks, [make_result(SWEEP, ["exact", "frozen"])]))
     assert lines[:2] == [
         "FAILED toy-run, case 2 (f=0.1): frozen",
-        "expected agrees, found disagrees",
+        "expected agrees, found disagrees at 27 of 41 levels",
     ]
     assert lines[2].startswith("worst ratio 0.302 (LCR at -30 dB)")
     assert lines[-1] == "3 passed, 1 failed"

@@ -13,10 +13,11 @@ def test_a_ratio_shows_its_distance_from_one(ratio, text):
     assert ratio_text(ratio) == text
 
 
-def test_the_widest_spans_are_kept_and_the_rest_counted():
+def test_spans_are_in_plain_words():
     spans = [(-30, -30), (-28, -4), (-2, -1), (1, 6)]
-    assert spans_text(spans, most=4) == "-30, -28 to -4, -2 to -1, 1 to 6 dB"
-    assert spans_text(spans, most=2) == "-28 to -4, 1 to 6 dB (+2 more)"
+    assert spans_text(spans[:3], most=3) == "at -30 dB, from -28 to -4 dB and from -2 to -1 dB"
+    assert spans_text(spans, most=2) == "between -30 and 6 dB"
+    assert spans_text([], most=2) == "at no level"
 
 
 def test_runs_of_numbers_are_folded():

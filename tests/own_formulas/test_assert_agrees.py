@@ -71,7 +71,7 @@ def test_another_statistic():
 
 
 def test_inconclusive_is_no_pass():
-    with pytest.raises(AssertionError, match="inconclusive: the interval is too wide"):
+    with pytest.raises(AssertionError, match="inconclusive at 4 of 4 levels: the interval is too"):
         assert_agrees(rayleigh, RAYLEIGH, **QUICK | {"tolerance": 0.001})
 
 

@@ -4,8 +4,11 @@ from scipy.special import ive
 
 import analytic
 import fadesim
+from fadesim.crossings.continuous import Counter
 from fadesim.crossings.instants import crossing_times
+from fadesim.crossings.ranks import Levels
 from fadesim.paths.demands import Texture
+from fadesim.paths.parts import Power
 
 
 def assert_covers(bounded, truth):
@@ -18,7 +21,8 @@ def test_crossing_times_of_a_known_path():
     def power(times):
         return np.sin(np.pi * (times.array + 0.01)).astype(np.float32) ** 2
 
-    starts_below, times = crossing_times(power, 1e-4, Texture.SMOOTH, 8, 32, 1 / 16)
+    counter = Counter(Levels.of(np.array([1e-4])), Texture.SMOOTH)
+    starts_below, times, _ = crossing_times(Power(power), counter, 8, 32, 1 / 16)
     half = np.arcsin(0.01) / np.pi
     assert not starts_below
     assert times == pytest.approx([0.99 - half, 0.99 + half, 1.99 - half, 1.99 + half], abs=1e-5)

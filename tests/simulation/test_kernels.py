@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy import integrate, interpolate, optimize, stats
 
+from fadesim import count_crossings
 from fadesim.crossings import turning
-from fadesim.crossings.continuous import zoomed_rows
+from fadesim.crossings.continuous import zoomed
 from fadesim.crossings.ranks import Levels
-from fadesim.crossings.rows import count_rows, count_turns
+from fadesim.crossings.stretches import Stretches, count_stretches, count_turns, take_back
+from fadesim.crossings.witnesses import Witnesses
 from fadesim.paths import clocks, copula, spline, synthesis, warp
 from fadesim.paths.excursions import Excursions, heights
 from fadesim.paths.gaussians import Periodic, Seed
@@ -87,29 +89,36 @@ def test_survey_matches_the_polynomial_through_eight_points():
     assert turning_intervals > 100
 
 
+def rows_of(rows, width):
+    return Stretches(np.arange(rows) * width + 3, width - 7)
+
+
 @pytest.mark.parametrize(("rows", "width"), [(1, 5000), (2, 2050), (90, 71), (400, 11)])
-@pytest.mark.parametrize("may_probe", [False, True])
-def test_count_rows_matches_a_loop_over_intervals(rows, width, may_probe):
+@pytest.mark.parametrize("interpolates", [False, True])
+def test_count_stretches_matches_a_loop_over_intervals(rows, width, interpolates):
     y = Periodic(JAKES, 2, Seed(2), 512).values(Grid(1 / 16, rows * width), square=True)
     powers = np.geomspace(1e-4, 12, 300).astype(np.float32)
     changes, occupancy = np.zeros((2, powers.size + 1), np.int64)
-    levels = Levels.of(powers)
-    rules = *levels, CAUTION, False, True, may_probe
-    deferred, probes = count_rows(y.reshape(rows, width), 3, width - 7, *rules, changes, occupancy)
+    levels, stretches = Levels.of(powers), rows_of(rows, width)
+    caution = CAUTION._replace(interpolates=interpolates, probes_rough_turns=interpolates)
+    unclear, probes = count_stretches(y, stretches, levels, caution, changes, occupancy)
     _, turns, places, _ = surveyed(y)
     probed = probes.astype(int) - 3
-    assert (probes.size > 0) == may_probe
+    assert probes.size > 10
     assert probes % 1 == pytest.approx(places[probed], abs=2e-4)
     # Values unlike the estimates, to show that these are the ones counted.
-    turns[probed] *= np.where(turns[probed] < y[probed + 3], 0.5, 2).astype(np.float32)
-    count_turns(y, probes, turns[probed], *levels, changes)
+    found = turns[probed] * np.where(turns[probed] < y[probed + 3], 0.5, 2).astype(np.float32)
+    turns = turns if interpolates else y[3:-4].copy()
+    turns[probed] = found
+    count_turns(y, probes, found, *levels, changes)
+    take_back(y, unclear, *levels, changes)
     crossings, below = np.zeros((2, powers.size), int)
     for i in (row * width + 3 + j for row in range(rows) for j in range(width - 7)):
         below += y[i] < powers
-        if i not in deferred:
+        if i not in unclear:
             crossings += (y[i] < powers) & (powers <= turns[i - 3])
             crossings += (turns[i - 3] < powers) & (powers <= y[i + 1])
-    assert 0 < deferred.size < y.size / 10
+    assert 0 < unclear.size < y.size / 10
     assert np.cumsum(changes)[:-1].tolist() == crossings.tolist()
     assert np.cumsum(occupancy)[:-1].tolist() == below.tolist()
 
@@ -117,8 +126,9 @@ def test_count_rows_matches_a_loop_over_intervals(rows, width, may_probe):
 def test_one_point_gives_a_doubtful_turning_value():
     path, step = Periodic(JAKES, 2, Seed(7), 1024), 1 / 16
     y = path.values(Grid(step, 16_000), square=True)
-    rules = *Levels.of(np.geomspace(1e-6, 20, 999)), CAUTION, False, True, True
-    _, probes = count_rows(y[np.newaxis], 3, y.size - 7, *rules, *np.zeros((2, 1000), np.int64))
+    caution = CAUTION._replace(interpolates=True, probes_rough_turns=True)
+    levels, sums = Levels.of(np.geomspace(1e-6, 20, 999)), np.zeros((2, 1000), np.int64)
+    _, probes = count_stretches(y, rows_of(1, y.size), levels, caution, *sums)
     i = probes.astype(int)
 
     def power(positions):
@@ -131,16 +141,31 @@ def test_one_point_gives_a_doubtful_turning_value():
     assert np.all(error < 1e-4 * surveyed(y)[3][i - 3])
 
 
-def test_zoomed_rows_match_numpy():
-    starts = np.array([0.5, 7.25, 3.0])
-    assert zoomed_rows(starts, 0.01) == pytest.approx(np.add.outer(starts, np.arange(-3, 8) / 100))
+def test_zoomed_intervals_share_their_margins():
+    starts, firsts = np.array([1, 2, 4, 7, 50]), np.empty(5, np.int64)
+    wanted = np.add.outer(4 * starts, np.arange(-3, 8))
+    points = zoomed(starts, firsts)
+    assert points.tolist() == np.unique(wanted).tolist()
+    assert points[np.add.outer(firsts, np.arange(-3, 8))].tolist() == wanted.tolist()
+
+
+def test_witnesses_are_counted_as_one_sorted_trace_for_each_stretch():
+    generator, grid, powers = np.random.default_rng(1), Grid(0.25, 120), np.array([0.2, 0.5, 0.9])
+    others = [Points.of(generator.uniform(0, grid.latest, size)) for size in (200, 70)]
+    times = np.concatenate([each.array for each in (grid, *others)])
+    values = generator.random(times.size, np.float32)
+    seen = Witnesses(grid, grid.step, rows_of(3, 40))
+    for at, piece in zip((grid, *others), np.split(values, [120, 320]), strict=True):
+        seen.add(at, piece)
+    order = np.argsort(times)
+    rows = ((start + 0.75 <= times) & (times <= start + 9) for start in (0, 10, 20))
+    expected = sum(count_crossings(values[order][row[order]], powers).crossings for row in rows)
+    assert seen.crossings(Levels.of(powers)).tolist() == expected.tolist()
 
 
 def test_a_value_on_a_level_is_not_below_it():
-    powers = np.array([0.5, 1, 1.0001, 2])
-    changes, occupancy = np.zeros((2, 5), np.int64)
-    flat = np.ones((1, 11), np.float32)
-    count_rows(flat, 3, 4, *Levels.of(powers), CAUTION, False, True, True, changes, occupancy)
+    levels, (changes, occupancy) = Levels.of(np.array([0.5, 1, 1.0001, 2])), np.zeros((2, 5), int)
+    count_stretches(np.ones(11, np.float32), rows_of(1, 11), levels, CAUTION, changes, occupancy)
     assert np.cumsum(occupancy)[:-1].tolist() == [0, 0, 4, 4]
 
 

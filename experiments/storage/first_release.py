@@ -1,0 +1,40 @@
+"""The kinds of channel whose crossings release 0.1.0 could miscount."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from experiments.catalogue import MODELS
+from experiments.experiment import Case
+from fadesim.montecarlo.plan import Plan
+
+# It invented 36 crossings in 5e6 periods at ms = 1.05, 4 at 1.15, and none at 1.3 or above.
+_LEAST_SAFE_MS = 2
+# It missed 15% of the crossings of one level at α = 10, and was within the noise at 6.
+_GREATEST_SAFE_ALPHA = 4
+# It missed 5% of the zeros of a Gaussian at −120 dB, and 0.02% at −100 dB.
+_LOWEST_SAFE_DB = -100
+
+
+def known_fault(case: Case, plan: Plan) -> str | None:
+    channels = list(_with_branches(case.channel))
+    if any(map(_has_poles_or_jumps, channels)):
+        return (
+            "fadesim 0.1.0 could count phantom crossings at this kind of channel's poles or "
+            "jumps, so a verdict may be wrong"
+        )
+    has_cusps = any(x.get("alpha", x.get("shape", 0)) > _GREATEST_SAFE_ALPHA for x in channels)
+    if has_cusps or plan.levels_db[0] < _LOWEST_SAFE_DB:
+        return "fadesim 0.1.0 could miss fades as brief as these, so a verdict may be wrong"
+    return None
+
+
+def _with_branches(channel: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    yield channel
+    for branch in channel.get("of", ()):
+        yield from _with_branches(branch)
+
+
+def _has_poles_or_jumps(channel: Mapping[str, Any]) -> bool:
+    is_users_own = not MODELS[channel["model"]].process.__module__.startswith("fadesim.")
+    is_sharp = channel["model"] == "ratio" or channel.get("ms", _LEAST_SAFE_MS) < _LEAST_SAFE_MS
+    return is_users_own or is_sharp

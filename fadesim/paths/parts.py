@@ -1,0 +1,75 @@
+"""Inner paths that the counter watches, since the power alone may not show where it must look.
+
+A pole of one branch can be far narrower than the grid, and lie hidden under a stronger branch.
+The branch's divisor is smooth, and shows it plainly.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fadesim.paths.times import Path, Times, Values
+
+# Not 0, at which a user's `(g > 0) * a + (g < 0) * b` takes a value that it never comes near.
+_BOTTOM_OF_A_SOURCE = 1e-30
+
+
+class Part:
+    """A path at whose zeros the power may be singular.
+
+    If it `feeds_user_code`, it may be singular at any of its values. Below a `floor`, the path
+    only stands in for its model, which may go lower.
+    """
+
+    def __init__(self, path: Path, *, floor: float = 0.0, feeds_user_code: bool = False) -> None:
+        self._path, self.floor, self.feeds_user_code = path, floor, feeds_user_code
+        self.latest: Values | None = None
+        """Its values in the last evaluation that was watched."""
+        self.is_watched = False
+        self.zeroed: NDArray[np.bool_] | None = None
+
+    def __call__(self, times: Times) -> Values:
+        values = self._path(times)
+        if self.zeroed is not None and self.zeroed.size == values.size:
+            values[self.zeroed] = _BOTTOM_OF_A_SOURCE if self.feeds_user_code else 0
+        if self.is_watched:
+            self.latest = values.copy()
+        return values
+
+
+@dataclass(frozen=True)
+class Power:
+    """One realisation of a channel's power, with its parts."""
+
+    path: Path
+    parts: Sequence[Part] = ()
+
+    @property
+    def runs_user_code(self) -> bool:
+        return any(part.feeds_user_code for part in self.parts)
+
+    def __call__(self, times: Times) -> Values:
+        return self.path(times)
+
+    def with_parts(self, times: Times) -> tuple[Values, list[tuple[Part, Values]]]:
+        """The power, and the values of each part that went into it."""
+        for part in self.parts:
+            part.is_watched = True
+        values, seen = self.path(times), []
+        for part in self.parts:
+            if part.latest is not None and part.latest.size == values.size:
+                seen.append((part, part.latest))
+            part.is_watched, part.latest = False, None
+        return values, seen
+
+    def at_zeros(self, times: Times, zeroed: Sequence[tuple[Part, NDArray[np.bool_]]]) -> Values:
+        """What the power would be if each part were 0 at the times of its mask. May be NaN."""
+        for part, mask in zeroed:
+            part.zeroed = mask
+        with np.errstate(all="ignore"):
+            values = self.path(times)
+        for part, _ in zeroed:
+            part.zeroed = None
+        return values
