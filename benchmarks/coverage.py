@@ -20,11 +20,35 @@ CHANNELS: dict[str, tuple[str, dict[str, Any]]] = {
     "Composite κ-µ, f = 0": ("kappa_mu_composite", _COMPOSITE | {"doppler_ratio": 0}),
     "Composite κ-µ, f = 0.001": ("kappa_mu_composite", _COMPOSITE | {"doppler_ratio": 0.001}),
 }
+_NARROW = {"name": "restricted_jakes", "frequency_interval": [0, 0.003]}
+_HEAVY = {"kappa": 0, "mu": 1, "shadow_kappa": 5, "shadow_mu": 1}
+CLUMPED: dict[str, tuple[str, dict[str, Any]]] = {
+    "Nakagami 4": ("nakagami", {"m": 4}),
+    "F composite (2, 4), f = 0": ("f_composite", {"m": 2, "ms": 4, "doppler_ratio": 0}),
+    "Suzuki (σ = 1.5), f = 0": ("suzuki", {"sigma": 1.5, "doppler_ratio": 0}),
+    "Nakagami-IG (8, σ = 1), f = 0.06": (
+        "nakagami_ig",
+        {"m": 8, "sigma": 1, "doppler_ratio": 0.06},
+    ),
+    "Suzuki (σ = 1), shadow spectrum 0.003 wide": (
+        "suzuki",
+        {"sigma": 1, "shadow_spectrum": _NARROW},
+    ),
+    "Composite κ-µ (0, 6, 5, 1), f = 10": (
+        "kappa_mu_composite",
+        _HEAVY | {"mu": 6, "doppler_ratio": 10},
+    ),
+}
+"""Channels that have levels with few crossings, which come in clumps."""
+_SHORT = (100, 2000, 20_000)
 _DEEP = LEVELS_DB <= -20
 
 
 def trial(model: str, parameters: dict[str, Any], seeds: range, periods: float) -> Counter[str]:
-    """Counts of intervals given and of those that cover, and of runs called wrong."""
+    """Counts of intervals given and of those that cover, and of runs called wrong.
+
+    Those `refuted` were called wrong at a level with too few fades to measure.
+    """
     channel, law = MODELS[model].process(**parameters), MODELS[model].law(**parameters)
     everywhere = np.ones(LEVELS_DB.size, bool)
     truths = [
@@ -34,7 +58,7 @@ def trial(model: str, parameters: dict[str, Any], seeds: range, periods: float) 
     counts: Counter[str] = Counter()
     for seed in seeds:
         found = simulate(channel, LEVELS_DB, periods=periods, seed=seed)
-        is_called_wrong = False
+        is_called_wrong = is_refuted = False
         for truth in truths:
             estimate = getattr(found, truth.statistic)
             covers = (estimate.ci_low <= truth.values) & (truth.values <= estimate.ci_high)
@@ -46,7 +70,8 @@ def trial(model: str, parameters: dict[str, Any], seeds: range, periods: float) 
                 counts[f"{name} covered"] += int(covers[given].sum())
             levels = judge_levels(truth, found, 0.01, len(truths) * LEVELS_DB.size)
             is_called_wrong |= "disagrees" in levels.verdicts
-        counts["wrong"] += is_called_wrong
+            is_refuted |= bool(levels.refuted.any())
+        counts.update(wrong=int(is_called_wrong), refuted=int(is_refuted))
     return counts
 
 
@@ -65,6 +90,13 @@ def main(
             ]
             cells = [name, f"{amount:,.0f}", *shares, f"{counts['wrong']} of {seeds}"]
             print("| " + " | ".join(cells) + " |", flush=True)
+    print(f"\nOf {seeds} runs, those called wrong (and in brackets, at a level with few fades):\n")
+    print("| Channel | " + " | ".join(f"{amount:,.0f} periods" for amount in _SHORT) + " |")
+    print("| --- " * (1 + len(_SHORT)) + "|")
+    for name, (model, parameters) in CLUMPED.items():
+        trials = (trial(model, parameters, range(seeds), amount) for amount in _SHORT)
+        cells = [name, *(f"{counts['wrong']} ({counts['refuted']})" for counts in trials)]
+        print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,8 @@ def judge_levels(
     estimate: Estimate = getattr(found, prediction.statistic)
     predicted, is_cdf = prediction.values, prediction.statistic == "cdf"
     doubt = np.abs(found.resolution_bias)
-    stretch = 1.0 if is_cdf else 1 / (1 - np.minimum(doubt, _UNRESOLVED))
+    # Squared, since a recount that finds more crossings may itself have missed as many again.
+    stretch = 1.0 if is_cdf else (1 - np.minimum(doubt, _UNRESOLVED)) ** -2
     wide_low, wide_high = estimate.bounds(1 - FALSE_ALARM_RATE / comparisons)
     floor, ceiling = 1 - tolerance, 1 + tolerance
     with np.errstate(all="ignore"):

@@ -157,7 +157,7 @@ class Channel(ABC):
         scene.demands.note(Texture.ROUGH)
         scene._feeds_user_code = scene._is_a_factor = True
         path = self.power_path(scene)
-        return lambda times: np.array(path(times), np.float32)
+        return lambda times: np.array(path(times), float)
 
     def _power(self, scene: Scene) -> Power:
         return Power(self._path(scene), scene._parts)

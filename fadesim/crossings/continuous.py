@@ -23,6 +23,8 @@ ZOOM = 4
 _ZOOMED_POINTS = ZOOM + 2 * MARGIN + 1
 # Steps of about 1e-9 periods, which times in double precision still tell apart.
 _DEEPEST_ZOOM = 12
+# By then the rest of a path is nearly flat, and the flanks of a pole or a cusp stand out.
+_BLIND_ZOOMS = 3
 # Beyond this, the path is rough nearly everywhere, and each zoom would take four times the memory.
 _MOST_INTERVALS = 2**19
 _CAUTIONS = {
@@ -110,6 +112,7 @@ class _Search:
         most_intervals = max(_MOST_INTERVALS, times.size)
         lattice = np.empty(0, np.int64)
         for depth in range(_DEEPEST_ZOOM + 1):
+            caution = caution._replace(is_blind=depth < _BLIND_ZOOMS)
             raw, parts = self._power.with_parts(times)
             y, ranked = self._witnessed(times, raw), unused if depth else occupancy
             unclear, probes = count_stretches(y, stretches, levels, caution, changes, ranked)

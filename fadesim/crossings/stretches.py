@@ -50,10 +50,11 @@ def _doubtful_powers(
     band = _UNCLEAR_BAND * roughness
     least, most = min(y[3], y[4], turn) - band, max(y[3], y[4], turn) + band
     if caution.anything_goes:
+        if caution.is_blind:
+            return 0.0, HIGHEST_POWER
         if _steepens(-y[0], -y[1], -y[2], -y[3]) or _steepens(-y[7], -y[6], -y[5], -y[4]):
             least = 0.0
-        spikes = roughness > 2 * max(y[3], y[4]) and y[2] + y[5] < y[3] + y[4]
-        if spikes or _steepens(y[0], y[1], y[2], y[3]) or _steepens(y[7], y[6], y[5], y[4]):
+        if _steepens(y[0], y[1], y[2], y[3]) or _steepens(y[7], y[6], y[5], y[4]):
             most = HIGHEST_POWER
     return least, min(most, HIGHEST_POWER)
 

@@ -35,6 +35,8 @@ class Caution(NamedTuple):
     """The path is so flat where it turns that one point settles a doubtful turning value."""
     anything_goes: bool = False
     """There may be poles and cusps that no part of the power gives away."""
+    is_blind: bool = False
+    """At this scale those look like corners, so every level is in doubt at an unclear shape."""
 
 
 @kernel

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,8 @@ class Gaussians(ABC):
         self.spectrum, self.count, self.seed = spectrum, count, seed
         self.start: complex | None = None
         """Set before first use, it fixes the values of a pair at time 0."""
+        self.precision: type[np.floating[Any]] = np.float32
+        """Of its values between the points of a grid, and of the paths that are made from it."""
 
     @abstractmethod
     def window(self, first: int, last: int) -> tuple[Values, int]:
@@ -61,7 +64,8 @@ class Gaussians(ABC):
             phases = 1 / (times.step * rate)
             if phases < times.size and math.isclose(phases, round(phases), rel_tol=1e-14):
                 return spline.on_grid(coefficients, round(phases), times.size, mean, square)
-        return spline.at_points(coefficients, first, times.array, rate, mean, square)
+        values = spline.at_points(coefficients, first, times.array, rate, mean, square)
+        return values.astype(self.precision, copy=False)
 
     def complex_values(self, times: Times) -> NDArray[np.complex128]:
         """The first two paths as the real and imaginary parts."""

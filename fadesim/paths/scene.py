@@ -217,6 +217,9 @@ class Scene:
             if self._duration is None
             else Periodic(spectrum, count, next(self._seeds), self._duration / pace)
         )
+        if self._feeds_user_code:
+            # In single precision, `a > b` would flicker where the two paths meet.
+            gaussians.precision = np.float64
         self.demands.knots_held += count * gaussians.knots
         return gaussians
 
@@ -231,7 +234,9 @@ class Scene:
 
     @property
     def _pool_height(self) -> float:
-        return min(0.02, 0.1 * min(self._lowest_level, self._lowest_counted))
+        # Excursions multiply as the pool sinks, so a level that needs it lower stays unresolved.
+        counted = max(self._lowest_counted, 10 ** (_LOWEST_LEVEL_OF_EXCURSIONS_DB / 20))
+        return min(0.02, 0.1 * min(self._lowest_level, counted))
 
     def _seed_with(self, seed: Seed) -> None:
         # Two trees, so that a path's seed does not depend on when the shadow was asked for.

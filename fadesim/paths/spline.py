@@ -52,30 +52,28 @@ def weighted(coefficients: Values, row: int, knot: int, w: Six) -> float:
 @kernel
 def at_points(
     coefficients: Values, first_knot: int, times: Doubles, rate: float, mean: float, square: bool
-) -> Values:
+) -> Doubles:
     """At positions `times * rate`: the sum over rows, or that of their squares.
 
     `mean` is added to the first row, and column 0 holds knot `first_knot`.
     """
-    result = np.empty(times.size, np.float32)
-    knots, sums, table = np.empty(_TILE, np.int32), np.empty(_TILE), np.empty((TAPS, _TILE))
+    result = np.zeros(times.size)
+    knots, table = np.empty(_TILE, np.int32), np.empty((TAPS, _TILE))
     w0, w1, w2, w3, w4, w5 = table[0], table[1], table[2], table[3], table[4], table[5]
     for start in range(0, times.size, _TILE):
-        tile_times, tile = times[start:], result[start : start + _TILE]
+        tile_times, sums = times[start:], result[start : start + _TILE]
         # The weights have a loop of their own, so that it is vectorised.
-        for i in range(tile.size):
+        for i in range(sums.size):
             position = tile_times[i] * rate
             knot = np.floor(position)
             w0[i], w1[i], w2[i], w3[i], w4[i], w5[i] = weights(position - knot)
-            knots[i], sums[i] = np.int32(knot - first_knot), 0.0
+            knots[i] = np.int32(knot - first_knot)
         for row in range(coefficients.shape[0]):
             shift = mean if row == 0 else 0.0
-            for i in range(tile.size):
+            for i in range(sums.size):
                 w = w0[i], w1[i], w2[i], w3[i], w4[i], w5[i]
                 term = shift + weighted(coefficients, row, knots[i], w)
                 sums[i] += term * term if square else term
-        for i in range(tile.size):
-            tile[i] = sums[i]
     return result
 
 

@@ -64,7 +64,7 @@ Times = Grid | Points
 Path = Callable[[Times], Values]
 """One realisation of a process. Each call returns a new array, which the caller may overwrite.
 
-It is in double precision where single precision would lack the range.
+It is in double precision where single precision would not do.
 """
 
 

@@ -46,7 +46,8 @@ class Warp:
             self._draw_start()
         if not self._count or self._now <= times.latest:
             self._extend(times)
-        return interpolate(self._nodes, self._timeline, times.array)
+        values = interpolate(self._nodes, self._timeline, times.array)
+        return values.astype(self._pair.precision, copy=False)
 
     @property
     def _now(self) -> float:
@@ -152,11 +153,11 @@ def trace(
 
 
 @kernel
-def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Values:
+def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Doubles:
     """The cubic through the values and slopes of the two nodes around each time."""
     node_times, buckets, origin, scale = timeline
     powers, slopes = nodes[POWER], nodes[SLOPE]
-    result = np.empty(times.size, np.float32)
+    result = np.empty(times.size)
     for i in range(times.size):
         before = locate(node_times, buckets, origin, scale, times[i])
         after = before + np.uint64(1)

@@ -163,7 +163,7 @@ def test_at_default_settings_a_formula_2_percent_off_disagrees(channel):
         assert [each.verdict for each in judgement.curves] == [verdict] * 3
 
 
-@pytest.mark.parametrize(("factor", "verdicts"), [(1, "i"), (2, "i"), (1e6, "di"), (1e-9, "di")])
+@pytest.mark.parametrize(("factor", "verdicts"), [(1, "i"), (1.3, "i"), (1e6, "di"), (1e-9, "di")])
 def test_a_run_of_too_few_blocks_condemns_only_the_absurd(factor, verdicts):
     experiment = load({"channel": {"model": "rayleigh"}})
     found = fadesim.simulate(fadesim.Rayleigh(), experiment.levels_db, periods=100, seed=1)

@@ -105,3 +105,11 @@ def test_bad_input_is_refused_before_simulating(simulated, formula, channel, opt
 
 def test_the_docstring_example():
     assert doctest.testmod(asserting) == (0, 3)
+
+
+@pytest.mark.parametrize("channel", [fadesim.Rayleigh(), {"model": "rayleigh"}])
+def test_confirm_requires_every_level(channel):
+    options = {"levels_db": [-5, 0, 12], "periods": 1e4, "tolerance": 0.1}
+    assert_agrees(rayleigh, channel, confirm={"start": -5, "stop": 0}, **options)
+    with pytest.raises(AssertionError, match=r"agrees at 2 of 3 levels, .* the LCR at 12 dB"):
+        assert_agrees(rayleigh, channel, confirm="all", **options)

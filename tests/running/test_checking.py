@@ -3,7 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+import analytic
 import experiments
+from fadesim.montecarlo.plan import Plan
 
 # Fast shadowing adds crossings that slow_shadowing leaves out.
 FAST = {
@@ -88,3 +90,113 @@ def test_check_from_python_raises_with_the_evidence(small):
         experiments.check(small(**FAST))
     (result,) = experiments.check(small(**FAST), overrides={"expect": WRONG})
     assert result.passed
+
+
+THIN = {"levels_db": [-10, 0, 12], "tolerance": 0.15}
+
+
+def test_strict_requires_every_level_and_says_which_fall_short(save, cli):
+    loose = cli(f"check {save(**THIN)} --junit junit.xml")
+    assert (loose.exit_code, "agrees at 2 of 3 levels" in loose.stdout) == (0, True)
+    assert ElementTree.parse("junit.xml").findtext(".//system-out") == "agrees at 2 of 3 levels"
+    strict = cli("check my.yaml --strict --junit junit.xml")
+    assert strict.exit_code == 1
+    assert "not confirmed are the LCR at 12 dB; the AFD at 12 dB." in strict.stdout
+    assert "at 12 dB" in ElementTree.parse("junit.xml").find(".//failure").get("message")
+
+
+def test_strict_overrides_the_confirm_of_a_case(save, cli):
+    save(**THIN, cases=[{"confirm": {"start": -10, "stop": 0}}])
+    assert [cli(f"check my.yaml {flag}").exit_code for flag in ("", "--strict")] == [0, 1]
+
+
+def test_confirm_from_python(small):
+    (result,) = experiments.check(small(**THIN), confirm={"start": -10, "stop": 5})
+    assert not experiments.report(result.folder, confirm="all").passed
+    with pytest.raises(AssertionError, match=r"found agrees at 2 of 3 levels: not confirmed"):
+        experiments.check(small(**THIN), confirm="all")
+
+
+@pytest.mark.parametrize(
+    ("confirm", "words"),
+    [
+        (True, "confirm: must be all, or levels in dB"),
+        ([-10, 0], "confirm: must be all, or levels in dB"),
+        ({"start": -10}, "confirm.stop: is required"),
+        ({"start": -10, "stop": 0, "step": 1}, "confirm.step: unknown key"),
+        ({"start": 3, "stop": 5}, "confirm: holds none of the levels"),
+    ],
+)
+def test_a_wrong_confirm_is_refused(confirm, words, save, cli):
+    outcome = cli(f"check {save(confirm=confirm)}")
+    assert outcome.exit_code == 2
+    assert words in outcome.stderr
+
+
+def test_a_constant_does_not_pass_on_the_one_level_that_it_fits(save, cli):
+    Path("const.py").write_text("def constant(rho):\n    return 0.7071 + 0 * rho\n")
+    save(channel={"model": "rice", "k": 1000}, levels_db=None, tolerance=0.1)
+    outcome = cli("check my.yaml --formula const.py:constant")
+    assert outcome.exit_code == 1
+    assert "agrees at 1 of 41 levels" in outcome.stdout
+    assert "disagrees at 40 of 41 levels" in outcome.stdout
+    assert "Thin agreement" in outcome.stdout
+    assert [cli(f"check my.yaml {flag}").exit_code for flag in ("", "--strict")] == [0, 1]
+
+
+NESTED = {"model": "f_composite", "m": 1, "ms": 3, "doppler_ratio": 100, "doppler_scale": 100}
+INNER = {"model": "selection", "doppler_scale": 100, "of": ["rayleigh", NESTED]}
+WIDE = {"model": "nakagami", "m": 1000, "doppler_scale": 100}
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"channel": {"model": "selection", "of": ["rayleigh", INNER]}}, "doppler_scale and"),
+        ({"channel": {"model": "mrc", "of": ["rayleigh", *[WIDE] * 40]}}, "fewer or slower"),
+        (
+            {
+                "channel": {"model": "nakagami"},
+                "sweep": {"m": {"start": 1, "stop": 2, "count": 1000}},
+                "levels_db": {"start": -30, "stop": 10, "count": 2000},
+            },
+            "6,000,000 rows",
+        ),
+    ],
+)
+def test_what_would_not_fit_in_memory_is_refused_before_any_work(keys, words, save, cli, simulated):
+    outcome = cli(f"check {save('a.yaml')} {save('b.yaml', level_axis='absolute', **keys)}")
+    assert outcome.exit_code == 2
+    assert words in outcome.stderr
+    assert not simulated
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (MemoryError(), "not enough memory. What was simulated is saved"),
+        (ZeroDivisionError("planted"), "ZeroDivisionError: planted"),
+        (EOFError("planted"), "EOFError: planted"),
+        (SystemExit(1), ""),
+        (SystemExit("planted"), "planted"),
+    ],
+)
+def test_no_other_error_exits_as_a_failed_check_does(error, words, save, cli, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(Plan, "run", fail)
+    outcome = cli(f"check {save()} --workers 1")
+    assert outcome.exit_code == 2
+    assert words in outcome.stderr
+
+
+def test_an_exact_formula_that_cannot_be_computed_is_named(save, cli, monkeypatch):
+    def fail(*_):
+        raise ArithmeticError("it falls too abruptly")
+
+    monkeypatch.setattr(analytic.Rayleigh, "_log_cdf", fail)
+    outcome = cli(f"check {save()}")
+    assert outcome.exit_code == 2
+    assert "formula exact: model: cannot be computed for this channel: it falls" in outcome.stderr

@@ -47,6 +47,10 @@ OWN = {
         lambda a, b, g: np.where(g > 2, 1e-9, 1e4 + a),
         np.full(WIDE.size, gaussian(2)),
     ),
+    "jump where two paths meet": (
+        lambda a, b, g: np.where(a > b, 1e4, 1e-7),
+        np.full(WIDE.size, np.pi / np.sqrt(8)),
+    ),
     "pole": (lambda a, b, g: a / b, np.pi / np.sqrt(2) * np.sqrt(WIDE) / (1 + WIDE)),
     "pole at no zero of a source": (
         lambda a, b, g: (g - 1) ** -2,
@@ -103,6 +107,20 @@ def absolute(channel, levels_db, periods):
 def test_a_users_singular_path_is_counted_rightly(name):
     function, truth = OWN[name]
     assert_right(absolute(Own(function=function), WIDE_DB, 2e4), truth)
+
+
+@pytest.mark.parametrize(
+    ("function", "level_db"),
+    [
+        (lambda a, b, g: np.abs(g - 1) ** 0.2 * (1 + a), -6),
+        (lambda a, b, g: a + 1e-3 / (g - 1) ** 2, 20),
+    ],
+    ids=["cusp", "pole"],
+)
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_a_singular_point_on_a_slope_is_found_for_a_lone_level(function, level_db):
+    # Each passage of g through 1 makes one crossing, and nearly nothing else does.
+    assert_right(absolute(Own(function=function), [level_db], 1e4), np.array([2 * gaussian(1)]))
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
