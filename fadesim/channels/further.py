@@ -3,24 +3,33 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from fadesim.channels.base import Channel, Shadowed
 from fadesim.channels.multipath import M, RiceFactor, kappa_mu_phasor, kappa_mu_power
 from fadesim.channels.shadowing import SIGMA, lognormal_envelope
 from fadesim.parameters import Number, parameter
 from fadesim.paths.demands import Texture
 from fadesim.paths.scene import Scene
-from fadesim.paths.times import ComplexPath, Path, product, quadrature, scaled, squared, total
+from fadesim.paths.times import (
+    ComplexPath,
+    Path,
+    product,
+    quadrature,
+    raised,
+    scaled,
+    squared,
+    total,
+)
 
 _EXPONENT = Number(at_least=0.2, at_most=100)
+# Near a zero of its Gaussians the power goes as |t|^(4/α).
+_LARGEST_ALPHA_WITHOUT_CUSPS = 4
 
 
 def _alpha_mu_power(scene: Scene, alpha: float, mu: float) -> Path:
     exponent = 2 / alpha
     if levels := scene._counted_levels:
         scene._counted_levels = min(levels[0], 1) ** (1 / exponent), levels[1]
-    if exponent >= 1:
+    if alpha <= _LARGEST_ALPHA_WITHOUT_CUSPS:
         power = kappa_mu_power(scene, 0, mu)
     elif mu == 0.5:
         # The Gaussian's change of sign proves a fade that is too brief for any grid.
@@ -28,10 +37,8 @@ def _alpha_mu_power(scene: Scene, alpha: float, mu: float) -> Path:
     else:
         power = scene._watched(kappa_mu_power(scene, 0, mu))
     scene.demands.note(Texture.KINKED if exponent < 1 else Texture.CUSPED)
-    # The tenth power of a fade of 40 dB is too small for single precision.
-    precision = np.float64 if exponent > 2 else np.float32
     mean = math.exp(math.lgamma(mu + exponent) - math.lgamma(mu) - exponent * math.log(mu))
-    return scaled(lambda times: power(times) ** precision(exponent), 1 / mean)
+    return scaled(raised(power, exponent), 1 / mean)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ On any other, both sides of a crossing are values that the path took, so none ca
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from fadesim._compile import kernel
 from fadesim.crossings.hidden import Hideouts, hideouts, open_ends
 from fadesim.crossings.ranks import CEILING, Levels
-from fadesim.crossings.stretches import Stretches, count_stretches, count_turns, take_back
+from fadesim.crossings.stretches import Probes, Stretches, count_stretches, count_turns, take_back
 from fadesim.crossings.turning import MARGIN, Caution
 from fadesim.crossings.witnesses import Witnesses
 from fadesim.paths.demands import Texture
@@ -98,32 +99,32 @@ class _Search:
 
     def __init__(self, counter: Counter, power: Power, seen: Witnesses | None = None) -> None:
         self._levels, self._power, self._seen = counter.levels, power, seen
-        caution = _CAUTIONS[counter.texture]
-        self._caution = caution._replace(
-            interpolates=caution.interpolates and seen is None, anything_goes=power.runs_user_code
+        self._cautions = _cautions(
+            counter.texture, seen is None, power.runs_user_code, _DEEPEST_ZOOM
         )
-        self._changes, self._doubts = np.zeros((2, counter.levels.powers.size), np.int64)
+        self._caution = self._cautions[0]
+        self._sums = np.zeros((4, counter.levels.powers.size), np.int64)
+        self._changes, self._occupancy, self._doubts, self._unused = self._sums
         self._lowest, self._highest = CEILING, 0.0
 
     def through(self, times: Times, step: float, stretches: Stretches) -> Counts:
         """`times` are consecutive multiples of `step`."""
-        levels, caution, changes = self._levels, self._caution, self._changes
-        occupancy, unused = np.zeros((2, changes.size), np.int64)
+        levels, changes = self._levels, self._changes
         most_intervals = max(_MOST_INTERVALS, times.size)
         lattice = np.empty(0, np.int64)
-        for depth in range(_DEEPEST_ZOOM + 1):
-            caution = caution._replace(is_blind=depth < _BLIND_ZOOMS)
+        for depth, caution in enumerate(self._cautions):
             raw, parts = self._power.with_parts(times)
-            y, ranked = self._witnessed(times, raw), unused if depth else occupancy
+            y, ranked = self._witnessed(times, raw), self._unused if depth else self._occupancy
             unclear, probes = count_stretches(y, stretches, levels, caution, changes, ranked)
             hiding = hideouts(self._power, parts, times, step, stretches)
             if hiding.intervals.size:
                 is_unclear = hiding.in_doubt(y, levels)
                 is_unclear[unclear] = True
-                unclear, probes = is_unclear.nonzero()[0], probes[~is_unclear[probes.astype(int)]]
-            if probes.size:
-                at = _between(times, step, probes)
-                count_turns(y, probes, self._witnessed(at, self._power(at)), *levels, changes)
+                unclear = is_unclear.nonzero()[0]
+                is_needed = ~is_unclear[probes.places.astype(int)]
+                probes = Probes(*(each[is_needed] for each in probes))
+            if probes.places.size:
+                unclear = self._probe(y, _between(times, step, probes.places), probes, unclear)
             if not unclear.size:
                 break
             if depth == _DEEPEST_ZOOM:
@@ -137,9 +138,22 @@ class _Search:
                 stretches, step = Stretches(np.empty_like(starts), ZOOM), step / ZOOM
                 lattice = zoomed(starts, stretches.firsts)
                 times = Points(lattice.astype(np.float64) * step, times.earliest, times.latest)
-                caution = caution._replace(probes_rough_turns=False)
-        crossings, below, doubts = (np.cumsum(x[:-1]) for x in (changes, occupancy, self._doubts))
-        return Counts(crossings, below, doubts + self._without_witness(crossings))
+        crossings, below, doubts = self._sums[:3, :-1].cumsum(axis=1)
+        if not self._caution.interpolates:
+            doubts += self._without_witness(crossings)
+        return Counts(crossings, below, doubts)
+
+    def _probe(self, y: Values, at: Points, probes: Probes, unclear: Integers) -> Integers:
+        """Count the turns, and add to the `unclear` intervals any that belie the polynomial.
+
+        A deep fade that lands on another branch looks smooth from both sides.
+        """
+        places, turns = probes.places.copy(), self._witnessed(at, self._power(at))
+        if not self._caution.interpolates and (is_belied := probes.surprised_by(turns)).any():
+            unclear = np.sort(np.append(unclear, places[is_belied].astype(np.int64)))
+            places, turns = places[~is_belied], turns[~is_belied]
+        count_turns(y, places, turns, *self._levels, self._changes)
+        return unclear
 
     def _witnessed(self, times: Times, raw: Values) -> Values:
         """In single precision, and cut off far above every level, lest differences overflow."""
@@ -177,8 +191,24 @@ class _Search:
         Only a few blocks are counted twice, so a rare fault of this kind would escape them.
         """
         powers = self._levels.powers[:-1]
-        is_beyond = (powers <= self._lowest) | (powers > np.float32(self._highest))
-        return crossings * (is_beyond & (not self._caution.interpolates))
+        return crossings * ((powers <= self._lowest) | (powers > np.float32(self._highest)))
+
+
+@cache
+def _cautions(
+    texture: Texture, may_interpolate: bool, runs_user_code: bool, deepest: int
+) -> list[Caution]:
+    """For each depth of zoom."""
+    usual = _CAUTIONS[texture]
+    return [
+        usual._replace(
+            interpolates=usual.interpolates and may_interpolate,
+            probes_rough_turns=usual.probes_rough_turns and depth == 0,
+            anything_goes=runs_user_code,
+            is_blind=depth < _BLIND_ZOOMS,
+        )
+        for depth in range(deepest + 1)
+    ]
 
 
 def _between(times: Times, step: float, places: Doubles) -> Points:

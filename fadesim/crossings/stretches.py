@@ -7,6 +7,7 @@ in an array of changes, so its cost does not depend on the number of levels.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fadesim._compile import inlined, kernel
 from fadesim.crossings.ranks import HIGHEST_POWER, Levels, RankTable, rank
@@ -31,6 +32,18 @@ class Stretches(NamedTuple):
 
     firsts: Integers
     length: int
+
+
+class Probes(NamedTuple):
+    """Turns that need only their true value, which the polynomial puts from `least` to `most`."""
+
+    places: Doubles
+    """As fractional indices."""
+    least: Doubles
+    most: Doubles
+
+    def surprised_by(self, turns: Values) -> NDArray[np.bool_]:
+        return (turns * (1 + NOISE) < self.least) | (turns * (1 - NOISE) > self.most)
 
 
 @inlined
@@ -74,16 +87,16 @@ def count_stretches(
     caution: Caution,
     changes: Integers,
     occupancy: Integers,
-) -> tuple[Integers, Doubles]:
+) -> tuple[Integers, Probes]:
     """Add the crossings to `changes`, and the rank of each interval's first point to `occupancy`.
 
-    Returns the intervals that need a closer look, by their first point; and the fractional index
-    of each turn that needs only its true value. Both are counted from their two ends alone.
+    Returns the intervals that need a closer look, by their first point, and those that need a
+    probe. Both are counted from their two ends alone.
     """
     most = stretches.firsts.size * stretches.length
-    unclear, probes = np.empty(most, np.int64), np.empty(most)
+    unclear, probes = np.empty(most, np.int64), np.empty((most, 3))
     waiting, probing = _count(y, *stretches, *levels, caution, changes, occupancy, unclear, probes)
-    return unclear[:waiting], probes[:probing]
+    return unclear[:waiting], Probes(*probes[:probing].T)
 
 
 @kernel
@@ -150,7 +163,8 @@ def _count(
                 elif most < powers[low] and caution.interpolates:
                     _add_turn(changes, before, rank(powers, table, turns[i]), after)
                 else:
-                    probes[probing] = index + min(places[i], _LAST_PLACE)
+                    probes[probing, 0] = index + min(places[i], _LAST_PLACE)
+                    probes[probing, 1], probes[probing, 2] = least, most
                     probing += (low < min(before, after)) | (most >= powers[max(before, after)])
     for level in range(powers.size):
         falls, peaks, troughs, climbs = passages[4 * level : 4 * level + 4]

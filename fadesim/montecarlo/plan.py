@@ -102,6 +102,9 @@ class Plan:
         return self.channel._power(scene), layout
 
     def _tally(self, batch: Batch, before_block: Callable[[], None], fineness: int | None) -> Tally:
+        # Once glibc has freed an array this large, it keeps a block's memory for the next block.
+        # Without that, a fifth of the time can go on page faults.
+        np.empty(2**24, np.uint8)
         starts = range(0, batch.periods, batch.block_periods)
         counts = np.empty((len(starts), 3, len(self.levels_db)), np.int64)
         recounts = np.zeros((2, len(self.levels_db)), np.int64)

@@ -89,6 +89,22 @@ def squared(path: Path) -> Path:
     return values
 
 
+def raised(path: Path, exponent: float) -> Path:
+    """Through the logarithm, which NumPy vectorises on more processors than it does a power."""
+    # The tenth power of a fade of 40 dB is too small for single precision.
+    precision = np.float64 if exponent > 2 else np.float32
+
+    def values(times: Times) -> Values:
+        result = path(times)
+        result = result.astype(np.promote_types(result.dtype, precision), copy=False)
+        with np.errstate(divide="ignore"):
+            np.log(result, out=result)
+        result *= exponent
+        return np.exp(result, out=result)
+
+    return values
+
+
 def rooted(path: Path) -> Path:
     return lambda times: np.sqrt(path(times))
 

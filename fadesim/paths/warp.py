@@ -46,8 +46,9 @@ class Warp:
             self._draw_start()
         if not self._count or self._now <= times.latest:
             self._extend(times)
-        values = interpolate(self._nodes, self._timeline, times.array)
-        return values.astype(self._pair.precision, copy=False)
+        values = np.empty(times.size, self._pair.precision)
+        interpolate(self._nodes, self._timeline, times.array, values)
+        return values
 
     @property
     def _now(self) -> float:
@@ -153,11 +154,10 @@ def trace(
 
 
 @kernel
-def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Doubles:
-    """The cubic through the values and slopes of the two nodes around each time."""
+def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles, result: Values) -> None:
+    """Fill `result` from the cubic through the values and slopes of the nodes around each time."""
     node_times, buckets, origin, scale = timeline
     powers, slopes = nodes[POWER], nodes[SLOPE]
-    result = np.empty(times.size)
     for i in range(times.size):
         before = locate(node_times, buckets, origin, scale, times[i])
         after = before + np.uint64(1)
@@ -167,4 +167,3 @@ def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles) -> Doubles:
         start, end = slopes[before] * width - rise, slopes[after] * width - rise
         bend = (1 - part) * ((1 - part) * start - part * end)
         result[i] = max(powers[before] + part * (rise + bend), FLOOR)
-    return result

@@ -101,7 +101,7 @@ def test_count_stretches_matches_a_loop_over_intervals(rows, width, interpolates
     changes, occupancy = np.zeros((2, powers.size + 1), np.int64)
     levels, stretches = Levels.of(powers), rows_of(rows, width)
     caution = CAUTION._replace(interpolates=interpolates, probes_rough_turns=interpolates)
-    unclear, probes = count_stretches(y, stretches, levels, caution, changes, occupancy)
+    unclear, (probes, _, _) = count_stretches(y, stretches, levels, caution, changes, occupancy)
     _, turns, places, _ = surveyed(y)
     probed = probes.astype(int) - 3
     assert probes.size > 10
@@ -128,7 +128,7 @@ def test_one_point_gives_a_doubtful_turning_value():
     y = path.values(Grid(step, 16_000), square=True)
     caution = CAUTION._replace(interpolates=True, probes_rough_turns=True)
     levels, sums = Levels.of(np.geomspace(1e-6, 20, 999)), np.zeros((2, 1000), np.int64)
-    _, probes = count_stretches(y, rows_of(1, y.size), levels, caution, *sums)
+    _, (probes, _, _) = count_stretches(y, rows_of(1, y.size), levels, caution, *sums)
     i = probes.astype(int)
 
     def power(positions):
@@ -207,7 +207,8 @@ def test_interpolation_matches_scipy_in_any_order_of_times():
     )
     times = generator.permutation([*node_times[:-1], *generator.uniform(*node_times[[0, -1]], 999)])
     expected = interpolate.CubicHermiteSpline(*nodes)(times)
-    assert warp.interpolate(nodes, Timeline.of(node_times), times) == pytest.approx(expected)
+    warp.interpolate(nodes, Timeline.of(node_times), times, values := np.empty(times.size))
+    assert values == pytest.approx(expected)
 
 
 def test_excursions_are_shrunken_copies_of_the_gaussian_path():
