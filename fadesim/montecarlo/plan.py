@@ -29,8 +29,8 @@ _FEWEST_BLOCKS = 16
 _MOST_BLOCKS = {Texture.SMOOTH: 512, Texture.CUSPED: 128, Texture.KINKED: 64, Texture.ROUGH: 48}
 _MOST_KNOTS_IN_A_BATCH = 2**26
 _MOST_BYTES = 1.5e9
-# From the peak memory of blocks that are nearly all grid, and of ones that are nearly all paths.
-_BYTES_PER_POINT, _BYTES_PER_PART, _BYTES_PER_KNOT = 80, 8, 24
+# The most that was measured on blocks that are nearly all grid, and nearly all paths.
+_BYTES_PER_POINT, _BYTES_PER_PART, _BYTES_PER_KNOT = 45, 5, 10
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ WIDE = {"model": "nakagami", "m": 1000, "doppler_scale": 100}
     ("keys", "words"),
     [
         ({"channel": {"model": "selection", "of": ["rayleigh", INNER]}}, "doppler_scale and"),
-        ({"channel": {"model": "mrc", "of": ["rayleigh", *[WIDE] * 40]}}, "fewer or slower"),
+        ({"channel": {"model": "mrc", "of": ["rayleigh", *[WIDE] * 60]}}, "fewer or slower"),
         (
             {
                 "channel": {"model": "nakagami"},
