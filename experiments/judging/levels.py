@@ -12,9 +12,10 @@ from fadesim import Estimate, Simulation
 FALSE_ALARM_RATE = 0.005
 """The chance, at most, that noise makes any level of a true formula disagree in a run."""
 ABOUT_ONE = "the CDF is about 1 here, which is no evidence"
+UNRESOLVED = "the fades here are finer than the simulation resolves"
 _REFUTED = "too few fades to measure, but the formula is far outside what they allow"
 # With this much in doubt the path itself is not followed, so the CDF is in doubt too.
-_UNRESOLVED = 0.5
+_MOST_DOUBT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def judge_levels(
     predicted, is_cdf = prediction.values, prediction.statistic == "cdf"
     doubt = np.abs(found.resolution_bias)
     # Squared, since a recount that finds more crossings may itself have missed as many again.
-    stretch = 1.0 if is_cdf else (1 - np.minimum(doubt, _UNRESOLVED)) ** -2
+    stretch = 1.0 if is_cdf else (1 - np.minimum(doubt, _MOST_DOUBT)) ** -2
     wide_low, wide_high = estimate.bounds(1 - FALSE_ALARM_RATE / comparisons)
     floor, ceiling = 1 - tolerance, 1 + tolerance
     with np.errstate(all="ignore"):
@@ -64,7 +65,7 @@ def judge_levels(
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
-        "the fades here are finer than the simulation resolves": doubt >= _UNRESOLVED,
+        UNRESOLVED: doubt >= _MOST_DOUBT,
         _REFUTED: ~estimate.reliable & outside,
         "too few independent fades": ~estimate.reliable,
         "the interval is too wide to decide": ~inside & ~outside,

@@ -5,7 +5,14 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from experiments.experiment import Statistic, Verdict
-from experiments.output.text import counted, numbers_text, ratio_text, spans_text, value_text
+from experiments.output.text import (
+    counted,
+    listed,
+    numbers_text,
+    ratio_text,
+    spans_text,
+    value_text,
+)
 from experiments.result import Check, Curve, Judgement, Result, spans_of
 
 GRAVEST_FIRST: tuple[Verdict, ...] = ("disagrees", "inconclusive", "agrees")
@@ -145,7 +152,7 @@ def undecided(result: Result) -> str | None:
         for curve in judgement.curves
         if curve.verdict == "inconclusive"
     )
-    return f"Inconclusive for the {' and '.join(names)}. {REMEDY}." if names else None
+    return f"Inconclusive for the {listed(names)}. {REMEDY}." if names else None
 
 
 def inconclusive_reasons(result: Result) -> dict[Hashable, str]:

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.markers import CARETUP
 
 from experiments.catalogue import MODELS
 from experiments.experiment import Plot
@@ -130,6 +131,13 @@ def test_a_level_with_no_crossings_shows_its_upper_bound(make_result):
 
 
 @pytest.mark.filterwarnings("error")
+def test_a_level_that_refutes_a_formula_with_no_crossings_gets_a_caret(make_result):
+    result = make_result(levels_db=(0.0, 3.0, 19.0, 20.0))
+    result.table.loc[result.table.level_db == 20, ["predicted", "verdict"]] = 1e3, "disagrees"
+    (carets,) = data_lines(drawn(result).axes[1], CARETUP)
+    assert list(carets.get_xdata()) == [20]
+
+
 def test_labels_are_drawn_as_typed(make_result):
     labels = ["_from $5 to $x^{", r"Рэлей <b>\frac"]
     cases = [{"label": label} for label in labels] + [{"label": "\U0010fffd", "m": 2}]

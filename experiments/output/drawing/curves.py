@@ -213,12 +213,16 @@ def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
     if series.disagrees.any():
         with np.errstate(all="ignore"):
             distance = np.abs(np.log(np.maximum(ratio, 0)))
-        shown[np.argmax(np.where(series.disagrees, distance, -1))] = True
+        shown[np.argmax(np.where(series.disagrees & ~np.isnan(ratio), distance, -1))] = True
         # A line, so that the levels that have no marker show their disagreement too.
         line = _line(levels, np.where(firm, drawable(ratio), np.nan), look.colour, ())
         line.set_linewidth(0.5)
         axes.add_line(line)
     _draw_points(axes, levels, ratio, (low, high), shown & series.reliable, firm, look)
+    # A formula that is refuted where nothing was seen has no ratio, and is beyond any.
+    unseen = series.disagrees & (series.simulated == 0)
+    shown[unseen] = look.thinned(levels[unseen], _MARKERS_PER_CURVE)
+    ratio = np.where(unseen, np.copysign(np.inf, series.predicted), ratio)
     for beyond, edge, caret in ((ratio < bottom, bottom, CARETDOWN), (ratio > top, top, CARETUP)):
         x = levels[shown & series.disagrees & beyond]
         if x.size:

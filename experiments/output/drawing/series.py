@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from experiments.experiment import Case
+from experiments.judging.levels import UNRESOLVED
 from experiments.output.formulas import claimed_levels
 from experiments.output.pages import Page
 
@@ -73,7 +74,8 @@ def _of(case: Case, rows: pd.DataFrame) -> list[Series]:
     )
     levels = numbers.pop("level_db")
     # A row has one note, so another formula's row may be the only one to tell of scarce data.
-    scarce = np.isin(levels, levels[np.char.find(notes, "too few") >= 0])
+    is_noted = (np.char.find(notes, "too few") >= 0) | (notes == UNRESOLVED)
+    scarce = np.isin(levels, levels[is_noted])
     narrow = numbers["ci_high"] / _WIDEST_INTERVAL < numbers["ci_low"]
     reliable = (numbers["simulated"] > 0) & narrow & ~scarce
     return [
