@@ -215,15 +215,16 @@ def test_a_rare_phantom_is_seen_in_a_block_that_is_not_recounted(monkeypatch):
 
 
 def test_a_deep_fade_that_lands_on_another_branch_is_followed_to_its_corners():
-    weak = fadesim.Branch(fadesim.Lognormal(sigma=1), power_db=-36)
+    weak = fadesim.Branch(fadesim.Lognormal(sigma=1), power_db=-36, doppler_scale=4)
     plan = Plan(fadesim.Selection(of=[fadesim.Nakagami(m=0.5), weak]), (-50.0,), seed=1)
-    power, layout = plan.draw(0, 4096)
-    grid, ((first,), length) = layout.grid(64)
+    power, layout = plan.draw(0, 2048)
+    grid, ((first,), length) = layout.grid(32)
     dense = fadesim.count_crossings(power(grid)[first : first + length + 1], [1e-5]).crossings
     assert plan.counter.count(power, layout).crossings >= dense > 500
 
 
-@pytest.mark.parametrize("number", range(8))
+# Half of these are ratios, and the last has poles sharp enough to show phantom crossings.
+@pytest.mark.parametrize("number", range(8, 16))
 def test_the_random_search_finds_no_miss(number):
     outcome = search.examine(number, seed=1, channels=8, work=search.WORK / 4)
     assert not outcome.misses, outcome.config
