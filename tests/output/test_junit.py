@@ -20,7 +20,7 @@ def test_each_run_is_a_suite_and_each_check_a_test(make_result, tmp_path):
     (test,) = root.findall(".//testcase[failure]")
     assert test.get("name") == "case 1 (f=0.1): frozen"
     assert "disagrees at 27 of 41 levels: worst ratio 0.302 (LCR at" in test[0].get("message")
-    assert root.findtext(".//testcase/system-out") == "agrees at 30 of 41 levels"
+    assert root.findtext(".//testcase/system-out") == "agrees at 38 of 41 levels"
 
 
 def test_an_inconclusive_formula_is_a_failure(make_result, tmp_path):

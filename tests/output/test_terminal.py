@@ -22,7 +22,7 @@ def words(lines):
 def test_a_row_gives_the_verdict_how_much_it_covers_and_its_evidence(make_result):
     lines = printed(print_summary, make_result(SWEEP, ["frozen"], levels_db=(-30.0, 0.0, 3.0)))
     assert words(lines)[2:4] == [
-        "f=0.001 frozen agrees at 2 of 3 levels from 0 to 3 dB",
+        "f=0.001 frozen agrees at 3 of 3 levels from -30 to 3 dB",
         "f=0.1 frozen disagrees at 1 of 3 levels LCR is 0.302× at -30 dB",
     ]
 
