@@ -92,13 +92,13 @@ def _level_warnings(levels_db: Doubles, is_brief: Mask, is_rare: Mask) -> list[s
     warnings = []
     if is_brief.any():
         warnings.append(
-            f"Too few samples per fade (under {_LEAST_SAMPLES_PER_FADE}) at "
+            f"Too few samples per fade (under {_LEAST_SAMPLES_PER_FADE}) "
             f"{_spans(levels_db, is_brief)}: shorter fades are missed, so the LCR is too low and "
             "the AFD too long"
         )
     if is_rare.any():
         warnings.append(
-            f"Too few crossings, or too few parts of the trace with any, at "
+            f"Too few crossings, or too few parts of the trace with any, "
             f"{_spans(levels_db, is_rare)}: the values and intervals there are rough"
         )
     return warnings
