@@ -12,6 +12,7 @@ import analytic
 import experiments
 import fadesim
 from experiments.catalogue import building
+from experiments.storage import counts as counts_log
 from fadesim.crossings.continuous import Counter
 from fadesim.paths.times import scaled
 
@@ -159,3 +160,25 @@ def test_its_default_folder_is_still_found(first_release):
 def test_a_channel_without_poles_gets_no_warning():
     shutil.copytree(DATA / "run-format-1", "out")
     assert not experiments.report("out").warnings
+
+
+@pytest.mark.parametrize(
+    ("keys", "fault"),
+    [
+        ({"channel": {"model": "f_composite", "m": 2, "ms": 1.5}}, "count phantom crossings"),
+        ({"channel": {**SELECTION, "of": ["rayleigh", {"model": "weibull", "shape": 5}]}}, "miss"),
+        ({"levels_db": [-110, 0]}, "miss"),
+        ({"channel": {"model": "weibull", "shape": 4}, "levels_db": [-100, 0]}, None),
+    ],
+)
+def test_only_counts_of_the_first_release_are_doubted_for_their_kind(keys, fault, run, monkeypatch):
+    run("today", **keys)
+    assert not experiments.report("today").warnings
+
+    line, added_keys = counts_log._line, ("unresolved", "lowest_level_db")
+    monkeypatch.setattr(
+        counts_log, "_line", lambda x: line({k: v for k, v in x.items() if k not in added_keys})
+    )
+    run("then", **keys)
+    warnings = experiments.report("then").warnings
+    assert [f"could {fault}" in warning for warning in warnings] == [True] * bool(fault)
