@@ -13,6 +13,8 @@ _LEAST_SAFE_MS = 2
 _GREATEST_SAFE_ALPHA = 4
 # It missed 5% of the zeros of a Gaussian at −120 dB, and 0.02% at −100 dB.
 _LOWEST_SAFE_DB = -100
+# At −120 dB its fades were 1.36 times too long for m = 0.55, and 17 times for 0.501.
+_LEAST_SAFE_SHAPE, _SHAPES = 0.6, ("m", "mu", "shadow_mu")
 
 
 def known_fault(case: Case, plan: Plan) -> str | None:
@@ -22,9 +24,11 @@ def known_fault(case: Case, plan: Plan) -> str | None:
             "fadesim 0.1.0 could count phantom crossings at this kind of channel's poles or "
             "jumps, so a verdict may be wrong"
         )
-    has_cusps = any(x.get("alpha", x.get("shape", 0)) > _GREATEST_SAFE_ALPHA for x in channels)
-    if has_cusps or plan.levels_db[0] < _LOWEST_SAFE_DB:
+    alpha = max(2, *(x.get("alpha", x.get("shape", 2)) for x in channels))
+    if alpha > _GREATEST_SAFE_ALPHA or plan.levels_db[0] * alpha / 2 < _LOWEST_SAFE_DB:
         return "fadesim 0.1.0 could miss fades as brief as these, so a verdict may be wrong"
+    if any(0.5 < x.get(key, 1) < _LEAST_SAFE_SHAPE for x in channels for key in _SHAPES):
+        return "fadesim 0.1.0 could prolong this shape's deep fades, so a verdict may be wrong"
     return None
 
 

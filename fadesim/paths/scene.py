@@ -114,7 +114,7 @@ class Scene:
         whole, fraction = _split(order, reserved=1 if dominant else 0)
         if not whole:
             may_rest = fraction > 1 and (self._is_a_factor or self._lowest_counted < _VERY_DEEP)
-            return self._timed(self._fraction(fraction), warp.FLOOR if may_rest else 0.0)
+            return self._timed(self._fraction(fraction), warp.floor(fraction) if may_rest else 0.0)
         if whole == 1 and not fraction and self._feeds_user_code:
             lone = self._real_gaussians(1)
             return squared(self._timed(lambda times: lone.values(times, mean=dominant)))

@@ -27,9 +27,16 @@ from fadesim.paths.warp_table import (
 _STEPS_PER_CYCLE = 16
 _NODES_PER_CYCLE = 32
 _PERIODS_AT_ONCE = 2**13
-FLOOR = 2e-13
-"""The path has its law above this power, which is 20 times the least in its table."""
+_FLOOR = 2e-13
 TIME, POWER, SLOPE = range(3)
+
+
+def floor(order: float) -> float:
+    """The power above which the path has its law: 20 times the least that its steps follow.
+
+    Within 1e-8 of order 1, the map bends between two rows of its table.
+    """
+    return _FLOOR if order - 1 > 1e-8 else 1e-8
 
 
 class Warp:
@@ -166,4 +173,4 @@ def interpolate(nodes: Doubles, timeline: Timeline, times: Doubles, result: Valu
         rise = powers[after] - powers[before]
         start, end = slopes[before] * width - rise, slopes[after] * width - rise
         bend = (1 - part) * ((1 - part) * start - part * end)
-        result[i] = max(powers[before] + part * (rise + bend), FLOOR)
+        result[i] = max(powers[before] + part * (rise + bend), _FLOOR)

@@ -16,6 +16,8 @@ from fadesim.paths.times import Doubles
 RATIO, PACE, PACE_GROWTH, REACH = range(4)
 _SMALLEST_POWER = 1e-14
 _TOP_OCTAVE = 7
+# The pace is constant under the table, so that must begin where next to no time is spent.
+_OCTAVES_BELOW = 3
 
 
 class WarpTable(NamedTuple):
@@ -65,21 +67,27 @@ def warp_table(order: float) -> WarpTable:
     # Near ν = 1 the map bends within about √(ν − 1) of s = 1.
     bits = min(max(math.ceil(math.log2(64 / math.sqrt(excess))), 7), 15)
     bottom = math.floor(math.log2(max(rayleigh_power(order, 0), _SMALLEST_POWER)))
-    octaves = 2.0 ** np.arange(bottom, _TOP_OCTAVE)
+    octaves = 2.0 ** np.arange(bottom - _OCTAVES_BELOW, _TOP_OCTAVE)
     s = np.outer(octaves, 1 + np.arange(2**bits) / 2**bits).ravel()
-    u = np.sqrt(s)
     log_z = matched_log(np.log(s), 1 / excess)
-    log_x = np.maximum(log_z + math.log(excess), math.log(_SMALLEST_POWER)) / 2
-    peak = s == 1
+    log_power, peak = log_z + math.log(excess), s == 1
     log_x_per_log_u = np.where(peak, math.sqrt(excess), s - 1) / (
         excess * np.where(peak, 1, np.expm1(log_z))
     )
-    ratio = np.exp(log_x) / u
-    pace = ratio * log_x_per_log_u
-    growth = np.gradient(np.log(pace), s)
+    log_ratio = (log_power - np.log(s)) / 2
+    log_pace = log_ratio + np.log(log_x_per_log_u)
+    # To follow X on down would take ever more steps, where next to no time passes.
+    followed = log_pace + np.maximum(math.log(_SMALLEST_POWER) - log_power, 0) / 2
+    below = _OCTAVES_BELOW * 2**bits
+    reach = np.pad(_reach(s[below:], followed[below:]), (below, 0), "edge")
+    columns = np.exp(log_ratio), np.exp(log_pace), np.gradient(log_pace, s), reach
+    return WarpTable(np.column_stack(columns), float(s[0]), 52 - bits)
+
+
+def _reach(s: Doubles, log_pace: Doubles) -> Doubles:
+    u, growth = np.sqrt(s), np.gradient(log_pace, s)
     reach = np.minimum(0.5 * u, 0.8 / np.maximum(np.abs(2 * u * growth), 1e-9))
     # A step that starts where the map is gentle must not leap over where it is steep.
     from_below = np.minimum.accumulate(reach - u / 2) + u / 2
     from_above = np.minimum.accumulate((reach + u / 2)[::-1])[::-1] - u / 2
-    reach = np.minimum(from_below, from_above)
-    return WarpTable(np.column_stack([ratio, pace, growth, reach]), float(s[0]), 52 - bits)
+    return np.minimum(from_below, from_above)

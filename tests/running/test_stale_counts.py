@@ -168,7 +168,10 @@ def test_a_channel_without_poles_gets_no_warning():
         ({"channel": {"model": "f_composite", "m": 2, "ms": 1.5}}, "count phantom crossings"),
         ({"channel": {**SELECTION, "of": ["rayleigh", {"model": "weibull", "shape": 5}]}}, "miss"),
         ({"levels_db": [-110, 0]}, "miss"),
-        ({"channel": {"model": "weibull", "shape": 4}, "levels_db": [-100, 0]}, None),
+        ({"channel": {"model": "weibull", "shape": 4}, "levels_db": [-55, 0]}, "miss"),
+        ({"channel": {"model": "weibull", "shape": 4}, "levels_db": [-50, 0]}, None),
+        ({"channel": {"model": "nakagami", "m": 0.51}}, "prolong"),
+        ({"channel": {"model": "nakagami", "m": 0.5}}, None),
     ],
 )
 def test_only_counts_of_the_first_release_are_doubted_for_their_kind(keys, fault, run, monkeypatch):
