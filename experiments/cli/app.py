@@ -2,7 +2,9 @@
 
 import io
 import logging
+import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -53,6 +55,8 @@ def _options(
 
 
 def main() -> None:
+    # A stream that the shell closed is None.
+    sys.stdout, sys.stderr = (x or Path(os.devnull).open("w") for x in (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe has a code page with no κ in it.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,5 +1,6 @@
 """How a command ends when it cannot finish."""
 
+import contextlib
 import os
 import sys
 import traceback
@@ -26,6 +27,12 @@ class ExitStatusGroup(TyperGroup):
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         """Python and Typer exit with 1 on any error, which a script would take for a verdict."""
+        with contextlib.suppress(OSError):  # Not even the error could be printed.
+            return self._explaining_errors(*arguments, **options)
+        _drop_output()
+        sys.exit(BAD_INPUT)
+
+    def _explaining_errors(self, *arguments: Any, **options: Any) -> Any:
         try:
             return super().main(*arguments, **options)
         except CheckFailed:
@@ -68,8 +75,9 @@ class ExitStatusGroup(TyperGroup):
 
 
 def _drop_output() -> None:
-    """Python flushes standard output again as it exits, and would complain then."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Python flushes its streams again as it exits, and would fail then."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -200,3 +200,10 @@ def test_an_exact_formula_that_cannot_be_computed_is_named(save, cli, monkeypatc
     outcome = cli(f"check {save()}")
     assert outcome.exit_code == 2
     assert "formula exact: model: cannot be computed for this channel: it falls" in outcome.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("line", ["check missing.yaml", "--no-such-option", "list"])
+def test_a_log_on_a_full_disk_is_no_failed_check(line, command):
+    with Path("/dev/full").open("w") as full:
+        assert command(line, stdout=full, stderr=full).wait() == 2
