@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from experiments.catalogue import MODELS
 from fadesim import Channel, simulate
-from fadesim.montecarlo.plan import RECOUNT_FINENESS, Plan
+from fadesim.crossings.continuous import RECOUNT_FINENESS
+from fadesim.montecarlo.plan import Plan
 
 REFERENCE_VALUES = Path(__file__).parents[1] / "tests" / "data" / "reference-values.csv"
 ENOUGH_CROSSINGS = 1000

@@ -6,6 +6,9 @@ Each channel faces four checks at each level, from −60 to +30 dB:
 - Where it expects no crossing in 10,000 such runs, none is counted.
 - The count is no lower than that of plain samples of the same paths, 64 times denser than the grid.
 - It is no higher than that of the values which the paths took in a finer search.
+
+Few grid points fall in a deep fade, so at the lowest level that is crossed often, the fades are
+also timed one by one, and their mean must match the exact AFD.
 """
 
 import json
@@ -28,12 +31,14 @@ from experiments.judging.levels import judge_levels
 from experiments.judging.predictions import Prediction, predict
 from experiments.running import ONE_THREAD
 from experiments.running.job import plan_of
-from fadesim.montecarlo.plan import RECOUNT_FINENESS, Plan
+from fadesim.crossings.continuous import RECOUNT_FINENESS
+from fadesim.montecarlo.plan import Plan
 from fadesim.paths.parts import Power
 from fadesim.paths.times import Times, Values
 
 _NONE_EXPECTED = 1e-4
 _DENSER = 64
+_ENOUGH_FADES = 1200
 _MOST_KNOTS_PER_PERIOD = 10_000
 _COMPARISONS_PER_CHANNEL = 3 * 19
 # In evaluations of one Gaussian path at one time, of which a core does about 2e8 a second.
@@ -95,12 +100,30 @@ def examine(number: int, *, seed: int, channels: int, work: float = WORK) -> Out
                 reliable=int(reliable.sum()),
                 covered=int(covers[reliable].sum()),
             )
+        if truth.statistic == "afd" and not plan.demands.jumps:
+            is_timed = found.lcr.reliable & (found.crossings > _ENOUGH_FADES)
+            for place in np.flatnonzero(is_timed)[:1]:
+                timed = _timed_error(plan, above_one[place], periods, truth.values[place])
+                outcome.miss("the fades' mean is off", levels_db[[place] * (timed > 5)])
+                outcome.tally["timed"] += not np.isnan(timed)
     counted, unresolved, sampled, witnessed = _three_counts(plan, periods // 100)
     slack = 1 + ALLOWED_BIAS * counted
     outcome.miss("crossings are missed", levels_db[sampled > counted + unresolved + slack])
     outcome.miss("crossings have no witness", levels_db[counted > witnessed + slack])
     outcome.unresolved_db = levels_db[found.resolution_bias >= 0.5].tolist()
     return outcome
+
+
+def _timed_error(plan: Plan, level_db: float, periods: int, afd: float) -> float:
+    """In standard errors beyond the allowed bias; NaN if the fades are not reliable."""
+    periods = max(periods // 4, 1000)
+    fades = fadesim.fade_durations(
+        plan.channel, level_db, periods=periods, seed=plan.seed, level_axis="absolute"
+    )
+    if not fades.reliable:
+        return np.nan
+    mean, _, high = fades.mean
+    return float((abs(np.log(mean / afd)) - ALLOWED_BIAS) / np.log(high / mean) * 2)
 
 
 def _truths(experiment: Experiment) -> list[Prediction]:
@@ -164,6 +187,7 @@ def main(
     print(
         f"\n{total['missed']} of {total['channels']} channels have a miss. "
         f"{total['with lcr']} have an exact LCR, and {total['with cdf']} an exact CDF. "
+        f"The fades of {total['timed']} were timed. "
         f"{total['refused']} more were refused or too slow.\n"
         f"Of {total['levels']} levels, {total['silent']} expect no crossing, and "
         f"{total['unresolved']} are unresolved. The LCR's 95% interval covers the truth at "

@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from experiments.experiment import Case, Verdict
+from experiments.experiment import Case, Statistic, Verdict
 from experiments.judging.levels import ABOUT_ONE, LevelVerdicts
 from experiments.judging.predictions import Prediction
 from experiments.result import Check, Curve, Judgement, Spans, spans_of
@@ -77,7 +77,7 @@ def checks_of(judgement: Judgement) -> list[Check]:
     case, formula = judgement.case, judgement.formula
 
     def check(judged: Judgement | Curve, expected: Verdict, curves: Sequence[Curve]) -> Check:
-        lacking = {each.statistic: _unconfirmed(case, each) for each in curves}
+        lacking = _unconfirmed(case, curves)
         return Check(
             case=case,
             formula=formula,
@@ -95,13 +95,17 @@ def checks_of(judgement: Judgement) -> list[Check]:
     return [check(curve, expected[curve.statistic], [curve]) for curve in named]
 
 
-def _unconfirmed(case: Case, curve: Curve) -> Spans:
-    """A CDF of about 1 is no evidence, but as no run could give more, it fails nothing."""
-    if case.confirm_db is None:
-        return ()
-    lowest, highest = case.confirm_db
-    wanted = {level for level in curve.levels_db if lowest <= level <= highest}
-    return spans_of(wanted - {*curve.agrees_db, *curve.about_one_db}, curve.levels_db)
+def _unconfirmed(case: Case, curves: Sequence[Curve]) -> dict[Statistic, Spans]:
+    """A CDF of about 1 is no evidence. No run could give more, so it fails only if it is all."""
+    if case.confirm_db is None or not curves:
+        return {}
+    (lowest, highest), levels_db = case.confirm_db, curves[0].levels_db
+    wanted = {level for level in levels_db if lowest <= level <= highest}
+    has_evidence = any(wanted - set(curve.about_one_db) for curve in curves)
+    return {
+        x.statistic: spans_of(wanted - {*x.agrees_db, *x.about_one_db * has_evidence}, levels_db)
+        for x in curves
+    }
 
 
 def _distance(ratio: float | None) -> float:

@@ -89,11 +89,11 @@ def _refutation(experiment: Experiment, case: Case, curve: Compared) -> str | No
     with np.errstate(all="ignore"):
         worst = int(np.abs(np.log(np.maximum(predicted, 0) / bounds)).argmax())
     unit = case.unit_of(curve.prediction.statistic)
-    side = "most" if predicted[worst] > bounds[worst] else "least"
+    side = "allows at most" if predicted[worst] > bounds[worst] else "requires at least"
     return (
         f"is refuted at {places.size} level{'s' * (places.size > 1)} with too few fades to "
         f"measure. At {experiment.levels_db[places[worst]]:g} dB it is "
-        f"{predicted[worst] * unit:.3g}, and the simulation allows at {side} "
+        f"{predicted[worst] * unit:.3g}, and the simulation {side} "
         f"{bounds[worst] * unit:.3g}."
     )
 

@@ -60,14 +60,15 @@ def judge_levels(
         # Where nothing was seen, a value that rounding has made slightly negative is as good as 0.
         is_too_low = predicted < np.where(least > 0, floor * least, -most)
         outside = is_too_low | (predicted > ceiling * most)
-        judged = np.where(prediction.claimed & estimate.reliable, predicted, np.nan)
+        is_measured = estimate.has_enough_blocks & (doubt < _MOST_DOUBT)
+        judged = np.where(prediction.claimed & is_measured, predicted, np.nan)
         bounds = judged / most, judged / least
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
         UNRESOLVED: doubt >= _MOST_DOUBT,
-        _REFUTED: ~estimate.reliable & outside,
-        "too few independent fades": ~estimate.reliable,
+        _REFUTED: ~estimate.has_enough_blocks & outside,
+        "too few independent fades": ~estimate.has_enough_blocks,
         "the interval is too wide to decide": ~inside & ~outside,
         ABOUT_ONE: inside & is_cdf & (ceiling * estimate.value >= 1),
     }

@@ -89,7 +89,7 @@ class Job:
 
     def _end(self, tally: Tally, reason: Reason) -> None:
         found = summarise(self.plan, tally, reason)
-        telling = found.lcr.reliable | tally.unresolved.astype(bool)
+        telling = found.lcr.has_enough_blocks | tally.unresolved.astype(bool)
         run = CaseRun(
             case=self.case,
             construction="constructed" if self.plan.demands.constructed else "physical",

@@ -6,7 +6,7 @@ On any other, both sides of a crossing are values that the path took, so none ca
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from fadesim.paths.demands import Texture
 from fadesim.paths.parts import Power
 from fadesim.paths.times import Doubles, Grid, Integers, Points, Times, Values
 
+RECOUNT_FINENESS = 4
 ZOOM = 4
 _ZOOMED_POINTS = ZOOM + 2 * MARGIN + 1
 # Steps of about 1e-9 periods, which times in double precision still tell apart.
@@ -28,12 +29,23 @@ _DEEPEST_ZOOM = 12
 _BLIND_ZOOMS = 3
 # Beyond this, the path is rough nearly everywhere, and each zoom would take four times the memory.
 _MOST_INTERVALS = 2**19
+# Rounding moves a power by 2e-7, which at this variation is 0.1% of the LCR in either tail.
+_LEAST_VARIATION = 3e-3
 _CAUTIONS = {
     Texture.SMOOTH: Caution(1.0, 0.005, 2.0, interpolates=True, probes_rough_turns=True),
     Texture.CUSPED: Caution(shape=1.0, error=0.15, depth=10.0, steadiness=1.0),
     Texture.KINKED: Caution(shape=4.0, error=0.15, depth=20.0, steadiness=1.0),
     Texture.ROUGH: Caution(shape=4.0, error=0.15, depth=20.0),
 }
+
+
+class Gridded(Protocol):
+    """Stretches of time, on a grid of any fineness."""
+
+    @property
+    def points_per_period(self) -> int: ...
+
+    def grid(self, fineness: int) -> tuple[Times, Stretches]: ...
 
 
 @dataclass(frozen=True)
@@ -79,17 +91,23 @@ class Counter:
         grid, stretches = layout.grid()
         return _Search(self, power).through(grid, grid.step, stretches)
 
-    def recount(self, power: Power, layout: Layout, fineness: int) -> Integers:
+    def recount(self, power: Power, layout: Gridded, fineness: int) -> Integers:
         """The crossings among the values that the path takes in a search from a finer grid.
 
         The search only chooses where to look, so a fault in its counts cannot reach these.
         """
-        grid, stretches = layout.grid(fineness)
-        return self.witnesses(power, grid, grid.step, stretches).crossings(self.levels)
+        seen = self.witnesses(power, layout, fineness)
+        if power.runs_user_code:
+            # A ripple that keeps time with a grid hides from its zooms too, but not from another.
+            self.witnesses(power, layout, fineness + 1, seen)
+        return seen.crossings(self.levels)
 
-    def witnesses(self, power: Power, times: Times, step: float, stretches: Stretches) -> Witnesses:
-        """Values of the path on both sides of every crossing that can be found."""
-        seen = Witnesses(times, step, stretches)
+    def witnesses(
+        self, power: Power, layout: Gridded, fineness: int, seen: Witnesses | None = None
+    ) -> Witnesses:
+        """Values of the path on both sides of every crossing that can be found, added to `seen`."""
+        (times, stretches), step = layout.grid(fineness), 1 / (layout.points_per_period * fineness)
+        seen = seen or Witnesses(times, step, stretches)
         seen.unresolved = _Search(self, power, seen).through(times, step, stretches).unresolved
         return seen
 
@@ -115,6 +133,8 @@ class _Search:
         for depth, caution in enumerate(self._cautions):
             raw, parts = self._power.with_parts(times)
             y, ranked = self._witnessed(times, raw), self._unused if depth else self._occupancy
+            if not depth:
+                blurred = _blurred(y, levels)
             unclear, probes = count_stretches(y, stretches, levels, caution, changes, ranked)
             hiding = hideouts(self._power, parts, times, step, stretches)
             if hiding.intervals.size:
@@ -141,6 +161,7 @@ class _Search:
         crossings, below, doubts = self._sums[:3, :-1].cumsum(axis=1)
         if not self._caution.interpolates:
             doubts += self._without_witness(crossings)
+        doubts[blurred] += np.maximum(crossings[blurred], 1)
         return Counts(crossings, below, doubts)
 
     def _probe(self, y: Values, at: Points, probes: Probes, unclear: Integers) -> Integers:
@@ -209,6 +230,15 @@ def _cautions(
         )
         for depth in range(deepest + 1)
     ]
+
+
+def _blurred(y: Values, levels: Levels) -> slice:
+    """The levels near a power so flat that single precision cannot place it among them."""
+    lowest, highest = float(y[0]) * (1 - _LEAST_VARIATION), float(y[0]) * (1 + _LEAST_VARIATION)
+    # One more point rules out nearly every path.
+    if lowest < y[-1] < highest and lowest < y.min() and y.max() < highest:
+        return slice(*np.searchsorted(levels.powers, [lowest, highest]))
+    return slice(0)
 
 
 def _between(times: Times, step: float, places: Doubles) -> Points:

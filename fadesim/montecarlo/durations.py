@@ -11,8 +11,8 @@ from scipy.special import stdtrit
 
 from fadesim import traces
 from fadesim.channels.base import Channel
-from fadesim.crossings.continuous import Counter
-from fadesim.crossings.instants import Instants, crossing_times
+from fadesim.crossings.continuous import RECOUNT_FINENESS, Counter
+from fadesim.crossings.instants import Instants, Span, crossing_times
 from fadesim.crossings.ranks import Levels
 from fadesim.crossings.turning import MARGIN
 from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, MOST_UNRESOLVED, Total
@@ -27,6 +27,7 @@ _LONGEST_BLOCK, _LONGEST_SLOW_BLOCK = 8192, 256
 _POINTS_AT_ONCE = 2**15
 _KNOTS_AT_ONCE = 2**22
 _LONGEST_FADE = 1e6
+_BLOCKS_PER_RECOUNT = 32
 
 
 class Bounded(NamedTuple):
@@ -176,9 +177,13 @@ def _fades(
 
     def crossings(intervals: int) -> Instants:
         nonlocal first
-        stretch = first, intervals, 1 / per_period
+        span = Span(per_period, first, intervals)
         first += intervals
-        return crossing_times(power, counter, *stretch)
+        found = crossing_times(power, counter, span)
+        if not power.runs_user_code or block % _BLOCKS_PER_RECOUNT:
+            return found
+        missed = abs(int(counter.recount(power, span, RECOUNT_FINENESS)[0]) - found.rises)
+        return found._replace(unresolved=found.unresolved + _BLOCKS_PER_RECOUNT * missed)
 
     pieces = []
     while first < end:

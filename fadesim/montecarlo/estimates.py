@@ -25,6 +25,8 @@ class Estimate(ABC):
 
     value: Doubles
     standard_error: Doubles
+    has_enough_blocks: NDArray[np.bool_]
+    """Where enough blocks took part to show the spread."""
     reliable: NDArray[np.bool_]
     """Where the interval can be trusted: enough blocks took part, and the fades were resolved."""
     _tally: Tally
@@ -32,14 +34,17 @@ class Estimate(ABC):
     def interval(self, confidence: float = 0.95) -> tuple[Doubles, Doubles]:
         """The lower and upper bounds at another confidence."""
         _CONFIDENCE.checked("confidence", confidence)
-        return self._interval(intervals.student_quantile(self._tally, confidence))
+        return self._interval(confidence)
 
     @abstractmethod
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
         """As `interval`, but wide enough to be trusted where few or no fades were seen."""
 
     @abstractmethod
-    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]: ...
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]: ...
+
+    def _quantile(self, confidence: float) -> float:
+        return intervals.student_quantile(self._tally, confidence)
 
     @cached_property
     def _usual_interval(self) -> tuple[Doubles, Doubles]:
@@ -62,24 +67,42 @@ class Estimate(ABC):
 
 
 class Rate(Estimate):
-    """Upward crossings per Doppler period. One rare event brings at most `largest_clump`."""
+    """Upward crossings per Doppler period, of which the share `doubt` may be miscounted.
 
-    def __init__(self, tally: Tally, largest_clump: float = 1.0) -> None:
+    One rare event brings at most `largest_clump`, and lasts at most `memory` periods.
+    """
+
+    def __init__(
+        self,
+        tally: Tally,
+        largest_clump: float = 1.0,
+        memory: float = 1.0,
+        doubt: Doubles | float = 0.0,
+    ) -> None:
         self._tally, self._blocks = tally, intervals.effective_blocks(tally, CROSSINGS)
         self._largest_clump = largest_clump
         self.has_enough_blocks = self._blocks >= ENOUGH_BLOCKS
-        self.reliable = self.has_enough_blocks & (_unresolved_share(tally) <= MOST_UNRESOLVED)
+        self.reliable = self.has_enough_blocks & (np.abs(doubt) <= MOST_UNRESOLVED)
+        self._states = max(intervals.effective_blocks(tally, PERIODS)[0], tally.periods / memory)
         variance = intervals.residual_variance(tally, CROSSINGS, PERIODS)
         self._total = Total.of(tally.sums[CROSSINGS].astype(float), variance, self._blocks, 1.0)
         self.value = self._total.value / tally.periods
         self.standard_error = np.sqrt(self._total.value * self._total.clump) / tally.periods
 
-    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
-        low, high = self._total.interval(quantile)
-        return low / self._tally.periods, high / self._tally.periods
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
+        low, high = np.array(self._total.interval(self._quantile(confidence))) / self._tally.periods
+        margin = self.margin(confidence)
+        return np.minimum(low, self.value / margin), np.maximum(high, self.value * margin)
+
+    def margin(self, confidence: float) -> float:
+        """The factor by which states that happen not to have come up could move the rate.
+
+        A nearly periodic path can give every block the same count, whose spread is then no guide.
+        """
+        return float(1 - np.log(max((1 - confidence) / 2, 1e-300)) / self._states)
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
-        usual = self.interval(confidence)
+        usual = _with_margin(self, self, confidence)
         wide = np.array(self._total.bounds(confidence, self._blocks, self._largest_clump))
         low, high = np.where(self.has_enough_blocks, usual, wide / self._tally.periods)
         return low, high
@@ -91,7 +114,7 @@ class Share(Estimate):
     def __init__(self, tally: Tally, points_per_period: int, memory: float = 1.0) -> None:
         self._tally, self._blocks = tally, intervals.effective_blocks(tally, BELOW)
         self._largest_clump = memory * points_per_period
-        self.reliable = self._blocks >= ENOUGH_BLOCKS
+        self.reliable = self.has_enough_blocks = self._blocks >= ENOUGH_BLOCKS
         self._points = tally.periods * points_per_period
         below = tally.sums[BELOW].astype(float)
         self.value = below / self._points
@@ -99,18 +122,18 @@ class Share(Estimate):
         self._is_high = self.value > 0.5
         rarer = np.where(self._is_high, self._points - below, below)
         seen = np.minimum(self._blocks, intervals.effective_blocks(tally, CROSSINGS))
-        self._has_enough_blocks = seen >= ENOUGH_BLOCKS
+        self._is_spread_known = seen >= ENOUGH_BLOCKS
         variance = intervals.residual_variance(tally, BELOW, PERIODS)
         self._total = Total.of(rarer, variance, seen, float(points_per_period))
         self.standard_error = np.sqrt(rarer * self._total.clump) / self._points
 
-    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
-        return self._as_shares(self._total.interval(quantile))
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
+        return self._as_shares(self._total.interval(self._quantile(confidence)))
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
         usual, blocks = self.interval(confidence), np.where(self._is_high, 0, self._blocks)
         wide = self._as_shares(self._total.bounds(confidence, blocks, self._largest_clump))
-        low, high = np.where(self._has_enough_blocks, usual, wide)
+        low, high = np.where(self._is_spread_known, usual, wide)
         return low, high
 
     def _as_shares(self, rarer: tuple[Doubles, Doubles]) -> tuple[Doubles, Doubles]:
@@ -126,27 +149,33 @@ class Duration(Estimate):
 
     def __init__(self, tally: Tally, share: Share, rate: Rate) -> None:
         self._tally, self._share, self._rate = tally, share, rate
+        self.has_enough_blocks = share.has_enough_blocks & rate.has_enough_blocks
         self.reliable = share.reliable & rate.reliable
         self.value = np.where(share.value > 0, quotient(share.value, rate.value, np.nan), np.nan)
         deviation = np.sqrt(intervals.residual_variance(tally, BELOW, CROSSINGS))
         self._relative_error = quotient(deviation, tally.sums[BELOW].astype(float), 0)
         self.standard_error = self.value * self._relative_error
 
-    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
-        least_share, most_share = self._share._interval(quantile)
-        least_rate, most_rate = self._rate._interval(quantile)
-        factor = np.exp(np.where(self.reliable, quantile * self._relative_error, 0))
-        return (
-            np.where(self.reliable, self.value / factor, least_share / most_rate),
-            np.where(self.reliable, self.value * factor, quotient(most_share, least_rate, np.inf)),
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
+        least_share, most_share = self._share._interval(confidence)
+        least_rate, most_rate = self._rate._interval(confidence)
+        reach = np.where(
+            self.has_enough_blocks, self._quantile(confidence) * self._relative_error, 0
         )
+        factor = np.maximum(np.exp(reach), self._rate.margin(confidence))
+        wide = least_share / most_rate, quotient(most_share, least_rate, np.inf)
+        usual = self.value / factor, self.value * factor
+        low, high = np.where(self.has_enough_blocks, usual, wide)
+        return low, high
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
         least_share, most_share = self._share.bounds(confidence)
         least_rate, most_rate = self._rate.bounds(confidence)
         with np.errstate(over="ignore"):
             wide = least_share / most_rate, quotient(most_share, least_rate, np.inf)
-        low, high = np.where(self.reliable, self.interval(confidence), wide)
+        low, high = np.where(
+            self.has_enough_blocks, _with_margin(self, self._rate, confidence), wide
+        )
         return low, high
 
 
@@ -156,10 +185,11 @@ class Selection(Estimate):
     def __init__(self, whole: Estimate, places: NDArray[np.int64]) -> None:
         self._whole, self._places = whole, places
         self._tally, self.reliable = whole._tally, whole.reliable[places]
+        self.has_enough_blocks = whole.has_enough_blocks[places]
         self.value, self.standard_error = whole.value[places], whole.standard_error[places]
 
-    def _interval(self, quantile: float) -> tuple[Doubles, Doubles]:
-        low, high = self._whole._interval(quantile)
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
+        low, high = self._whole._interval(confidence)
         return low[self._places], high[self._places]
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
@@ -174,8 +204,12 @@ def resolution_bias(tally: Tally, levels_db: Doubles) -> Doubles:
     running = np.pad(np.cumsum(tally.recounts.astype(float), axis=1), ((0, 0), (1, 0)))
     usual, finer = running[:, last] - running[:, first]
     gain = quotient(finer - usual, np.maximum(usual, finer), 0)
-    return np.copysign(np.minimum(np.abs(gain) + _unresolved_share(tally), 1), gain)
+    unresolved = np.asarray(tally.unresolved / np.maximum(tally.sums[CROSSINGS], 1), dtype=float)
+    return np.asarray(np.copysign(np.minimum(np.abs(gain) + unresolved, 1), gain))
 
 
-def _unresolved_share(tally: Tally) -> Doubles:
-    return np.asarray(tally.unresolved / np.maximum(tally.sums[CROSSINGS], 1), dtype=float)
+def _with_margin(estimate: Estimate, rate: Rate, confidence: float) -> tuple[Doubles, Doubles]:
+    """A state that came up too seldom adds to the error that the spread shows."""
+    (low, high), margin = estimate.interval(confidence), rate.margin(confidence)
+    with np.errstate(over="ignore"):
+        return low / margin, high * margin

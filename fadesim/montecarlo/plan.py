@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fadesim.channels.base import Channel
-from fadesim.crossings.continuous import Counter, Layout
+from fadesim.crossings.continuous import RECOUNT_FINENESS, Counter, Layout
 from fadesim.crossings.ranks import Levels
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.parameters import ParameterError
@@ -18,7 +18,6 @@ from fadesim.paths.demands import Demands, Texture
 from fadesim.paths.parts import Power
 from fadesim.paths.scene import Scene
 
-RECOUNT_FINENESS = 4
 _MOST_POINTS = 2**17
 _MOST_KNOTS = 2**19
 _LONGEST_BLOCK = 4096

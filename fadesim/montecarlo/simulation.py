@@ -45,8 +45,8 @@ class Simulation:
 
 def summarise(plan: Plan, tally: Tally, stopped_by: Reason) -> Simulation:
     levels_db = np.array(plan.levels_db)
-    memory = plan.memory
-    rate = Rate(tally, largest_clump=max(memory * plan.demands.bandwidth, 1) * _CROSSINGS_PER_CYCLE)
+    memory, bias = plan.memory, resolution_bias(tally, levels_db)
+    rate = Rate(tally, max(memory * plan.demands.bandwidth, 1) * _CROSSINGS_PER_CYCLE, memory, bias)
     share = Share(tally, plan.points_per_period, memory)
     return Simulation(
         channel=plan.channel,
@@ -55,7 +55,7 @@ def summarise(plan: Plan, tally: Tally, stopped_by: Reason) -> Simulation:
         cdf=share,
         afd=Duration(tally, share, rate),
         crossings=tally.sums[CROSSINGS].astype(np.int64),
-        resolution_bias=resolution_bias(tally, levels_db),
+        resolution_bias=bias,
         periods=tally.periods,
         stopped_by=stopped_by,
         seed=plan.seed,

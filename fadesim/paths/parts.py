@@ -68,8 +68,14 @@ class Power:
         """What the power would be if each part were 0 at the times of its mask. May be NaN."""
         for part, mask in zeroed:
             part.zeroed = mask
-        with np.errstate(all="ignore"):
-            values = self.path(times)
-        for part, _ in zeroed:
-            part.zeroed = None
-        return values
+        try:
+            with np.errstate(all="ignore"):
+                return self.path(times)
+        except Exception:
+            # A user's table may refuse a value that its path never takes.
+            if not self.runs_user_code:
+                raise
+        finally:
+            for part, _ in zeroed:
+                part.zeroed = None
+        return self.path(times)

@@ -98,7 +98,8 @@ def on_grid(coefficients: Values, phases: int, size: int, mean: float, square: b
             w3, w4, w5 = table[phase, 3], table[phase, 4], table[phase, 5]
             for j in range(count):
                 sums[j] = 0
-            for row in range(coefficients.shape[0]):
+            # Row 0 comes last, since a large mean would swallow the small squares after it.
+            for row in range(coefficients.shape[0] - 1, -1, -1):
                 c = coefficients[row, start:]
                 shift = np.float32(mean if row == 0 else 0)
                 for j in range(count):

@@ -12,6 +12,7 @@ from experiments.config import load
 from experiments.judging.curves import checks_of
 from experiments.judging.predictions import Prediction
 from experiments.judging.table import judge
+from fadesim.spectra.shapes import RestrictedJakes
 
 LEVELS_DB = np.arange(-30.0, 11)
 RHO = 10 ** (LEVELS_DB / 20)
@@ -152,6 +153,28 @@ def test_confirm_requires_agreement_at_each_of_its_levels(keys, lacking, found):
     assert check.found == "agrees"
     assert list(check.unconfirmed_db) == lacking
     assert check.passed == (not lacking)
+
+
+def test_confirm_fails_where_it_could_confirm_nothing(found):
+    _, judgement = judged(found, {"cdf": CDF}, confirm={"start": 6, "stop": 10})
+    assert judgement.verdict == "agrees"
+    assert checks_of(judgement)[0].unconfirmed_db == {"cdf": ((6, 10),)}
+
+
+def test_blocks_that_all_count_alike_do_not_condemn_a_true_formula():
+    # G is nearly a sinusoid, which crosses a level once a period or, in a few blocks, never.
+    line = RestrictedJakes(frequency_interval=(0.999, 1))
+    level_db, lcr = 20 * np.log10(np.exp(-1 + 0.25)), np.exp(-(0.25**2) / 2)
+    all_alike = 0
+    for seed in range(40):
+        channel = fadesim.Lognormal(sigma=1, spectrum=line)
+        found = fadesim.simulate(channel, [level_db], periods=1024, seed=seed).lcr
+        low, high = found.bounds(0.9999)
+        assert low < lcr < high
+        if found.value > 0.995:
+            all_alike += 1
+            assert found.ci_low < lcr
+    assert all_alike
 
 
 def test_confirm_asks_nothing_of_a_formula_that_is_expected_to_disagree(found):

@@ -20,7 +20,7 @@ WORDS = {"a": "agrees", "d": "disagrees", "i": "inconclusive"}
 class Normal:
     def __init__(self, value, error, reliable=True):
         self.value, self._error = np.asarray(value, dtype=float), error
-        self.reliable = np.full(self.value.shape, reliable)
+        self.reliable = self.has_enough_blocks = np.full(self.value.shape, reliable)
         self.ci_low, self.ci_high = self.interval(0.95)
 
     def interval(self, confidence):

@@ -5,7 +5,7 @@ from scipy.special import ive
 import analytic
 import fadesim
 from fadesim.crossings.continuous import Counter
-from fadesim.crossings.instants import crossing_times
+from fadesim.crossings.instants import Span, crossing_times
 from fadesim.crossings.ranks import Levels
 from fadesim.paths.demands import Texture
 from fadesim.paths.parts import Power
@@ -22,7 +22,7 @@ def test_crossing_times_of_a_known_path():
         return np.sin(np.pi * (times.array + 0.01)).astype(np.float32) ** 2
 
     counter = Counter(Levels.of(np.array([1e-4])), Texture.SMOOTH)
-    starts_below, times, _ = crossing_times(Power(power), counter, 8, 32, 1 / 16)
+    starts_below, times, _ = crossing_times(Power(power), counter, Span(16, 8, 32))
     half = np.arcsin(0.01) / np.pi
     assert not starts_below
     assert times == pytest.approx([0.99 - half, 0.99 + half, 1.99 - half, 1.99 + half], abs=1e-5)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import interpolate, stats
 
 import analytic
 import fadesim
 from benchmarks import search
 from fadesim.crossings import continuous
 from fadesim.montecarlo.plan import Batch, Plan
+from fadesim.paths.times import Points
 
 WIDE_DB = np.arange(-60.0, 31, 10)
 WIDE = 10 ** (WIDE_DB / 10)
@@ -181,6 +182,55 @@ def test_a_level_beyond_what_can_be_resolved_says_so(channel, level_db):
     fades = fadesim.fade_durations(channel, level_db, periods=1000, seed=1, level_axis="absolute")
     assert not fades.reliable
     assert fades.unresolved > 100
+
+
+@pytest.mark.parametrize("m", [0.500001, 0.501, 0.55])
+def test_the_deepest_fades_of_a_shape_near_one_half_last_as_long_as_they_should(m):
+    # Near 0 the CDF is (m x)^m / Γ(m + 1), and the LCR √(2π) (m x)^(m − ½) / Γ(m).
+    afd = 1e-6 / np.sqrt(2 * np.pi * m)
+    fades = fadesim.fade_durations(fadesim.Nakagami(m=m), -120, periods=5e3, seed=1)
+    mean, low, high = fades.mean
+    assert fades.reliable
+    assert abs(mean - afd) < high - low < 0.2 * afd
+
+
+def test_a_shape_that_is_all_but_one_half_is_unresolved_in_its_deepest_fades():
+    assert absolute(fadesim.Nakagami(m=0.5 + 1e-11), [-100], 1000).resolution_bias > 0.9
+
+
+def test_a_power_too_flat_for_single_precision_is_unresolved_only_near_it():
+    found = absolute(fadesim.KappaMu(kappa=1e6, mu=100), [-1, 0], 500)
+    assert np.abs(found.resolution_bias).tolist() == [0, 1]
+
+
+def test_a_strong_line_of_sight_does_not_swallow_the_weak_clusters():
+    power, layout = Plan(fadesim.KappaMu(kappa=1e5, mu=1000), (0.0,), seed=1).draw(0, 16)
+    grid = layout.grid()[0]
+    assert np.allclose(power(grid), power(Points.of(grid.array)), rtol=1e-6, atol=0)
+
+
+def test_a_ripple_that_keeps_time_with_the_grid_is_found_by_the_recount():
+    plan = Plan(Own(function=lambda a, b, g: 1 + np.cos(100 * g)), (-20.0,), seed=1)
+    power, layout = plan.draw(0, 64)
+    grid, ((first,), length) = layout.grid(1024)
+    dense = fadesim.count_crossings(power(grid)[first : first + length + 1], [0.01]).crossings
+    assert plan.counter.count(power, layout).crossings < 0.98 * dense
+    assert plan.counter.recount(power, layout, 4) > 0.995 * dense
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_what_only_the_recount_finds_is_not_called_reliable():
+    channel = Own(function=lambda a, b, g: g * g + 1e-4 / np.abs(g - 1))
+    assert not absolute(channel, [20], 2000).lcr.reliable
+    fades = fadesim.fade_durations(channel, 20, periods=2000, seed=1, level_axis="absolute")
+    assert fades.durations.size > 300
+    assert not fades.reliable
+
+
+def test_a_users_table_need_not_reach_down_to_zero():
+    table = interpolate.interp1d([-200, 50], [-200, 50])
+    channel = Own(function=lambda a, b, g: 10 ** (table(10 * np.log10(a)) / 10))
+    assert_right(absolute(channel, WIDE_DB, 5e3), rayleigh(WIDE))
 
 
 def test_a_path_with_no_shape_at_any_scale_is_given_up():
