@@ -2,9 +2,7 @@
 
 import io
 import logging
-import os
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -56,7 +54,7 @@ def _options(
 
 def main() -> None:
     # A stream that the shell closed is None.
-    sys.stdout, sys.stderr = (x or Path(os.devnull).open("w") for x in (sys.stdout, sys.stderr))
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe has a code page with no κ in it.
         if isinstance(stream, io.TextIOWrapper):
