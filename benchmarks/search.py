@@ -104,7 +104,8 @@ def examine(number: int, *, seed: int, channels: int, work: float = WORK) -> Out
             is_timed = found.lcr.reliable & (found.crossings > _ENOUGH_FADES)
             for place in np.flatnonzero(is_timed)[:1]:
                 timed = _timed_error(plan, above_one[place], periods, truth.values[place])
-                outcome.miss("the fades' mean is off", levels_db[[place] * (timed > 5)])
+                if timed > 5:
+                    outcome.miss("the fades' mean is off", levels_db[[place]])
                 outcome.tally["timed"] += not np.isnan(timed)
     counted, unresolved, sampled, witnessed = _three_counts(plan, periods // 100)
     slack = 1 + ALLOWED_BIAS * counted

@@ -102,10 +102,11 @@ def _unconfirmed(case: Case, curves: Sequence[Curve]) -> dict[Statistic, Spans]:
     (lowest, highest), levels_db = case.confirm_db, curves[0].levels_db
     wanted = {level for level in levels_db if lowest <= level <= highest}
     has_evidence = any(wanted - set(curve.about_one_db) for curve in curves)
-    return {
-        x.statistic: spans_of(wanted - {*x.agrees_db, *x.about_one_db * has_evidence}, levels_db)
-        for x in curves
-    }
+    lacking = {}
+    for curve in curves:
+        excused = curve.about_one_db if has_evidence else ()
+        lacking[curve.statistic] = spans_of(wanted - {*curve.agrees_db, *excused}, levels_db)
+    return lacking
 
 
 def _distance(ratio: float | None) -> float:

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from fadesim import traces
 from fadesim.channels.base import Channel
 from fadesim.crossings.continuous import RECOUNT_FINENESS, Counter
-from fadesim.crossings.instants import Instants, Span, crossing_times
+from fadesim.crossings.instants import Span, crossing_times
 from fadesim.crossings.ranks import Levels
 from fadesim.crossings.turning import MARGIN
 from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, MOST_UNRESOLVED, Total
@@ -173,27 +173,24 @@ def _fades(
     affordable = _KNOTS_AT_ONCE * per_period / scene.demands.knots_per_period
     at_once = max(int(min(affordable, _POINTS_AT_ONCE)), 1)
     check_size(scene.demands, at_once, len(power.parts))
-    first, end = MARGIN, MARGIN + periods * per_period
-
-    def crossings(intervals: int) -> Instants:
-        nonlocal first
-        span = Span(per_period, first, intervals)
-        first += intervals
-        found = crossing_times(power, counter, span)
-        if not power.runs_user_code or block % _BLOCKS_PER_RECOUNT:
-            return found
-        missed = abs(int(counter.recount(power, span, RECOUNT_FINENESS)[0]) - found.rises)
-        return found._replace(unresolved=found.unresolved + _BLOCKS_PER_RECOUNT * missed)
-
-    pieces = []
-    while first < end:
-        pieces.append(crossings(min(end - first, at_once)))
+    end = MARGIN + periods * per_period
+    is_recounted = power.runs_user_code and block % _BLOCKS_PER_RECOUNT == 0
+    pieces, unresolved = [], 0
+    for first in range(MARGIN, end, at_once):
+        span = Span(per_period, first, min(end - first, at_once))
+        piece = crossing_times(power, counter, span)
+        pieces.append(piece)
+        unresolved += piece.unresolved
+        if is_recounted:
+            recounted = int(counter.recount(power, span, RECOUNT_FINENESS)[0])
+            unresolved += _BLOCKS_PER_RECOUNT * abs(recounted - piece.rises)
     times = np.concatenate([piece.times for piece in pieces])[int(pieces[0].starts_below) :]
-    intervals = min(4 * per_period, at_once)
+    first, intervals = end, min(4 * per_period, at_once)
     while times.size % 2:
         if (first - end) / per_period > _LONGEST_FADE:
             rule = f"one at which no fade outlasts {_LONGEST_FADE:g} periods"
             raise ParameterError("level_db", rule, 20 * math.log10(level))
-        times = np.append(times, crossings(intervals).times[:1])
-        intervals = min(2 * intervals, at_once)
-    return np.asarray(times[1::2] - times[0::2]), sum(piece.unresolved for piece in pieces)
+        beyond = crossing_times(power, counter, Span(per_period, first, intervals))
+        times = np.append(times, beyond.times[:1])
+        first, intervals = first + intervals, min(2 * intervals, at_once)
+    return np.asarray(times[1::2] - times[0::2]), unresolved

@@ -102,7 +102,7 @@ class Rate(Estimate):
         return float(1 - np.log(max((1 - confidence) / 2, 1e-300)) / self._states)
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
-        usual = _with_margin(self, self, confidence)
+        usual = _widened(self.interval(confidence), self.margin(confidence))
         wide = np.array(self._total.bounds(confidence, self._blocks, self._largest_clump))
         low, high = np.where(self.has_enough_blocks, usual, wide / self._tally.periods)
         return low, high
@@ -157,25 +157,19 @@ class Duration(Estimate):
         self.standard_error = self.value * self._relative_error
 
     def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
-        least_share, most_share = self._share._interval(confidence)
-        least_rate, most_rate = self._rate._interval(confidence)
+        wide = _share_over_rate(self._share._interval(confidence), self._rate._interval(confidence))
         reach = np.where(
             self.has_enough_blocks, self._quantile(confidence) * self._relative_error, 0
         )
         factor = np.maximum(np.exp(reach), self._rate.margin(confidence))
-        wide = least_share / most_rate, quotient(most_share, least_rate, np.inf)
         usual = self.value / factor, self.value * factor
         low, high = np.where(self.has_enough_blocks, usual, wide)
         return low, high
 
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
-        least_share, most_share = self._share.bounds(confidence)
-        least_rate, most_rate = self._rate.bounds(confidence)
-        with np.errstate(over="ignore"):
-            wide = least_share / most_rate, quotient(most_share, least_rate, np.inf)
-        low, high = np.where(
-            self.has_enough_blocks, _with_margin(self, self._rate, confidence), wide
-        )
+        wide = _share_over_rate(self._share.bounds(confidence), self._rate.bounds(confidence))
+        usual = _widened(self.interval(confidence), self._rate.margin(confidence))
+        low, high = np.where(self.has_enough_blocks, usual, wide)
         return low, high
 
 
@@ -208,8 +202,16 @@ def resolution_bias(tally: Tally, levels_db: Doubles) -> Doubles:
     return np.asarray(np.copysign(np.minimum(np.abs(gain) + unresolved, 1), gain))
 
 
-def _with_margin(estimate: Estimate, rate: Rate, confidence: float) -> tuple[Doubles, Doubles]:
+def _share_over_rate(
+    shares: tuple[Doubles, Doubles], rates: tuple[Doubles, Doubles]
+) -> tuple[Doubles, Doubles]:
+    (least_share, most_share), (least_rate, most_rate) = shares, rates
+    with np.errstate(over="ignore"):
+        return least_share / most_rate, quotient(most_share, least_rate, np.inf)
+
+
+def _widened(interval: tuple[Doubles, Doubles], margin: float) -> tuple[Doubles, Doubles]:
     """A state that came up too seldom adds to the error that the spread shows."""
-    (low, high), margin = estimate.interval(confidence), rate.margin(confidence)
+    low, high = interval
     with np.errstate(over="ignore"):
         return low / margin, high * margin
