@@ -1,17 +1,18 @@
 """Running batches on a Dask cluster."""
 
+import asyncio
 import logging
 import pkgutil
 import time
 import warnings
-from collections.abc import Iterator
-from concurrent.futures import Future
+from collections.abc import Awaitable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import fadesim
 from experiments.errors import InputError, RunError
-from experiments.running import task
+from experiments.running import interrupts, task
 from experiments.running.task import Outcome
 from experiments.running.workers import Workers
 from fadesim.montecarlo.plan import Batch, Plan
@@ -37,7 +38,6 @@ class ClusterWorkers(Workers):
             except OSError as error:
                 raise self._failure(error) from error
             self._closing = closing.pop_all()
-        self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted_at = 1, -_RECOUNT_SECONDS
 
     def count(self) -> int:
@@ -52,13 +52,14 @@ class ClusterWorkers(Workers):
         return max(self._threads, 1)
 
     def submit(self, plan: Plan, batch: Batch) -> Future[Outcome]:
+        work = plan, batch, fadesim.__version__
         try:
-            future: Future[Outcome] = self._executor.submit(
-                task.run_batch, plan, batch, fadesim.__version__
-            )
+            with interrupts.postponed():
+                loop = self._client.loop.asyncio_loop
+                remote = self._client.submit(task.run_batch, *work, pure=False)
+                return asyncio.run_coroutine_threadsafe(_fetch(remote), loop)
         except Exception as error:
             raise self._failure(error) from error
-        return future
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
         try:
@@ -73,6 +74,8 @@ class ClusterWorkers(Workers):
 
     def _failure(self, error: Exception) -> RunError:
         cause = f"{type(error).__name__}: {error}".rstrip(": ")
+        if isinstance(error, CancelledError):
+            cause = "its batches were cancelled"
         return RunError(f"the cluster at {self._address} failed or went away ({cause})")
 
     def _await_a_worker(self) -> None:
@@ -97,6 +100,11 @@ class ClusterWorkers(Workers):
                     f"the worker at {worker} has {has}, and this run has {fadesim.__version__}. "
                     "Install the same version on the scheduler and on every worker."
                 )
+
+
+async def _fetch(remote: Awaitable[Outcome]) -> Outcome:
+    """Dask's own executor only logs a fetch that fails, and its future then never ends."""
+    return await remote
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """A real Dask scheduler and workers, on loopback."""
 
+import contextlib
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -61,14 +63,35 @@ def test_same_bytes_when_the_worker_is_killed_midway(
     assert table_bytes() == table_bytes("local")
 
 
-def test_a_killed_scheduler_ends_the_run_with_advice(
-    scheduler, add_worker, save, command, until, saved_batches, run, table_bytes
+def kill(process, address):
+    process.kill()
+
+
+def die_while_sending_a_result(process, address):
+    answer_fetches_with(lambda comm, keys: os._exit(1), address)
+
+
+def hang_up_while_sending_a_result(process, address):
+    answer_fetches_with(lambda comm, keys: comm.abort(), address)
+
+
+def answer_fetches_with(handler, address):
+    # The scheduler may die before it has answered.
+    with distributed.Client(address, timeout=5) as client, contextlib.suppress(OSError):
+        client.run_on_scheduler(
+            lambda dask_scheduler: dask_scheduler.handlers.update(gather=handler)
+        )
+
+
+@pytest.mark.parametrize("fail", [kill, die_while_sending_a_result, hang_up_while_sending_a_result])
+def test_a_failing_scheduler_ends_the_run_with_advice(
+    fail, scheduler, add_worker, save, command, until, saved_batches, run, table_bytes
 ):
     add_worker()
     process = command(f"run {save(stop={'periods': 1e12})} --out out --scheduler {scheduler[1]}")
     until(lambda: len(saved_batches()) > 3)
-    scheduler[0].kill()
-    complaints = process.communicate()[1]
+    fail(*scheduler)
+    complaints = process.communicate(timeout=120)[1]
     assert process.returncode == 2
     assert "failed or went away" in complaints
     assert "Traceback" not in complaints
