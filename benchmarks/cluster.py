@@ -22,6 +22,8 @@ from experiments.running.methods import method_of
 from experiments.running.schedule import Job
 from experiments.storage import FORMAT_VERSION
 from experiments.storage.counts import CountsLog, Header
+from fadesim.montecarlo.counting import Counting
+from fadesim.montecarlo.course import course
 from fadesim.montecarlo.method import Stop
 
 CHANNELS: dict[str, dict[str, str | float]] = {
@@ -41,13 +43,13 @@ FULL_SIZE_AFTER = 200
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
-def endless_job(channel: dict[str, str | float]) -> Job:
+def counting_of(channel: dict[str, str | float]) -> Counting:
     experiment = load({"channel": channel})
-    return Job(experiment.cases[0], method_of(experiment, experiment.cases[0], seed=1), ENDLESS)
+    return method_of(experiment, experiment.cases[0], seed=1)
 
 
 def full_batch_seconds(channel: dict[str, str | float]) -> float:
-    method = endless_job(channel).method
+    method = counting_of(channel)
     method.run(next(method.batches(ENDLESS)))
     batch = next(itertools.islice(method.batches(ENDLESS), FULL_SIZE_AFTER, None))
     started = time.process_time()
@@ -78,7 +80,10 @@ def run_tasks(count: int, workers: ClusterWorkers, counts_file: Path) -> None:
     """Cases of one small batch each, since a task costs about the same whatever its periods."""
     experiment = load({"channel": CHANNELS["Rayleigh"], "stop": {"periods": 16}})
     (case,) = experiment.cases
-    jobs = [Job(case, method_of(experiment, case, x), experiment.stop) for x in range(count)]
+    jobs = [
+        Job(case, course(method_of(experiment, case, x), "counted", experiment.stop))
+        for x in range(count)
+    ]
     counts = CountsLog(counts_file, Header(FORMAT_VERSION, "benchmark", 0))
     schedule.complete(jobs, counts, workers, lambda: None)
 

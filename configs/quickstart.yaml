@@ -7,5 +7,4 @@ channel: {model: kappa_mu_composite, kappa: 1.5, mu: 3.1, shadow_kappa: 2.4, sha
 sweep: {doppler_ratio: [0.001, 0.01, 0.1, 0.6]}
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, slow_shadowing]
-stop: {periods: 2e6}
 seed: 1

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from fadesim.montecarlo.method import Stop
+from fadesim.montecarlo.method import MethodChoice, Stop
 
 Doubles = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -93,6 +93,11 @@ class Case:
     def channel(self) -> dict[str, Any]:
         return {"model": self.model, **self.parameters}
 
+    @property
+    def method_column(self) -> str:
+        """Of the table. A user's model may have had a key of the usual name first."""
+        return "simulation_method" if "method" in self.varied else "method"
+
     def unit_of(self, statistic: Statistic) -> float:
         """What turns a statistic per Doppler frequency, or in periods, into the reported one."""
         hertz = self.doppler_hz or 1.0
@@ -125,6 +130,7 @@ class Experiment:
     tolerance: float = 0.01
     seed: int | None = None
     plot: Plot = Plot()
+    method: MethodChoice = "auto"
     config: Mapping[str, Any] = field(default_factory=dict)
     """The config as JSON data, defaults filled in. Loading it gives this experiment again."""
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from experiments.experiment import Case, Experiment, Statistic, Verdict
+from fadesim import CrossCheck
+from fadesim.montecarlo.method import Reason
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,10 +139,17 @@ class CaseRun:
     construction: Literal["physical", "constructed"]
     periods: int
     blocks: int
-    stopped_by: Literal["precision", "periods", "max_periods", "max_seconds"]
+    stopped_by: Reason
     resolution_bias: float
     """The largest share of a level's crossings that is in doubt: unresolved, or on a recount."""
     seconds: float
+    states: int = 0
+    weighted_db: tuple[float, ...] = field(default=(), repr=False)
+    """The levels whose estimates are weighted."""
+    cross_check: CrossCheck | None = None
+    """How counting and weighting compare, if any states were weighted."""
+    obstacle: str = ""
+    """Why the weighted method does not apply, if it was wanted."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

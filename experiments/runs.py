@@ -141,8 +141,10 @@ def report(
         own = Additions.from_record(record.get("own_channels", {"models": {}}))
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"{folder}: own_channels in {RECORD} is damaged") from None
+    # Format 1 knew no other method.
+    config = {"method": "counted"} | record["config"] | {"seed": header.seed}
     with adding(own):
-        experiment = load(record["config"] | {"seed": header.seed}, overrides, confirm=confirm)
+        experiment = load(config, overrides, confirm=confirm)
     if not holds(path, header, experiment) or experiment.seed not in (None, header.seed):
         raise InputError(f"{folder}: other channels, levels or another seed need a new run")
     functions = gather(formula, afd_formula, cdf_formula)

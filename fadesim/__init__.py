@@ -10,6 +10,7 @@ from fadesim.channels.multipath import InverseNakagami, KappaMu, Nakagami, Rayle
 from fadesim.crossings.sampled import Crossings, count_crossings
 from fadesim.graph.nodes import Node
 from fadesim.graph.scene import Scene
+from fadesim.montecarlo.crosscheck import CrossCheck
 from fadesim.montecarlo.durations import FadeDurations, fade_durations
 from fadesim.montecarlo.estimates import Estimate
 from fadesim.montecarlo.simulation import Simulation, simulate
@@ -22,6 +23,7 @@ __all__ = [
     "AlphaMu",
     "Branch",
     "Channel",
+    "CrossCheck",
     "Crossings",
     "Estimate",
     "EtaMu",

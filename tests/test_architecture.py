@@ -27,7 +27,7 @@ CHAINS = [
     [TRACES[-1], "drawing"],
 ]
 SIMULATOR = [
-    *("montecarlo", "crossings", "channels", "traces", "graph", "paths", "spectra"),
+    *("montecarlo", "weighting", "crossings", "channels", "traces", "graph", "paths", "spectra"),
     *("parameters", "_compile", "_version"),
 ]
 # `experiments` itself only hands out the public names, and `traces` only holds its parts.

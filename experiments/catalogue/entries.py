@@ -26,6 +26,7 @@ _KEPT_KEYS = ("model", *BRANCH_DEFAULTS)
 CONFIG_KEYS = (
     *("name", "title", "description", "channel", "sweep", "cases", "levels_db", "level_axis", "of"),
     *("formulas", "simulate", "stop", "tolerance", "seed", "expect", "confirm", "plot", "label"),
+    "method",
 )
 """A user's field of one of these names is left as it is."""
 

@@ -86,6 +86,7 @@ def _experiment(root: Tree, name: str) -> Experiment:
         title=config.title,
         description=config.description,
         stop=config.stop.resolve(),
+        method=config.method,
         tolerance=config.tolerance,
         seed=config.seed,
         plot=config.plot.resolve(),
@@ -135,7 +136,7 @@ def _check_top_level(root: Tree) -> None:
     homes = {"channel": CHANNEL.keys_of(), "stop": StopSection.names(), "plot": PlotSection.names()}
     for section, keys in homes.items():
         for key in keys:
-            if key in root.children():
+            if key in root.children() and key not in Config.names():
                 raise Problem(f"belongs under {section}. Did you mean '{section}.{key}'?", (key,))
 
 

@@ -15,13 +15,13 @@ from experiments.errors import Problem, broken, within
 from experiments.experiment import STATISTICS, Experiment, LevelAxis, Plot, Statistic, Verdict
 from experiments.scalars import Number
 from experiments.text import fold, shown, unknown
-from fadesim.montecarlo.method import Stop
+from fadesim.montecarlo.method import MethodChoice, Stop, conflict
 
 DEFAULT_LEVELS = {"start": -30, "stop": 10, "step": 1}
 # Far above real use, so that a slip of the hand is refused before any work is done.
 MAX_LEVELS = 2000
 MAX_CASES = 1000
-MAX_PERIODS = 10**13
+MAX_PERIODS = MAX_STATES = 10**13
 # A step of 1/3 from Python has lost digits, and should still land on `stop`.
 _LANDING_SLACK = Fraction(1, 10**9)
 # Two digits short of a double, which rounds the error of 10**x away: 0.1, not 0.10000000000000002.
@@ -166,6 +166,10 @@ def axis_name(value: object) -> LevelAxis:
     return cast(LevelAxis, scalars.choice(value, get_args(LevelAxis), "level axis"))
 
 
+def _method(value: object) -> str:
+    return scalars.choice(value, get_args(MethodChoice), "method")
+
+
 def _levels(value: object) -> list[Number]:
     return distinct(list_or_range(value, scalars.number, MAX_LEVELS))
 
@@ -226,6 +230,8 @@ class StopSection(Section):
     max_periods: int | None = _optional(lambda value: scalars.whole(value, 1, MAX_PERIODS))
     periods: int | None = _optional(lambda value: scalars.whole(value, 1, MAX_PERIODS))
     max_seconds: float | None = _optional(lambda value: float(scalars.positive(value)))
+    max_states: int | None = _optional(lambda value: scalars.whole(value, 1, MAX_STATES))
+    states: int | None = _optional(lambda value: scalars.whole(value, 1, MAX_STATES))
 
     def __post_init__(self) -> None:
         if self.periods and (self.precision or self.max_periods):
@@ -235,12 +241,14 @@ class StopSection(Section):
     def resolve(self) -> Stop:
         # Any limit that a config gives takes the place of the default amount.
         precision = self.precision or (Stop.precision if self.max_seconds else None)
-        return Stop.given(precision, self.periods, self.max_periods, self.max_seconds)
+        given: dict[str, Any] = vars(self) | {"precision": precision}
+        return Stop.given(**given)
 
     def filled(self) -> dict[str, Any]:
         stop = self.resolve()
         defaults = {"precision": stop.precision, "max_periods": stop.max_periods}
-        return self.as_json() if self.periods else defaults | self.as_json()
+        defaults["max_states"] = stop.max_states
+        return self.as_json() if self.periods or self.states else defaults | self.as_json()
 
 
 @dataclass
@@ -311,6 +319,11 @@ class Config(Section):
     expect: dict[str, Expectation] = _optional(lambda value: entries(value, _expectation), {})
     confirm: str | dict[str, Number] | None = _optional(_confirm)
     plot: PlotSection = _optional(PlotSection.read, {})
+    method: MethodChoice = _optional(_method, "auto")
+
+    def __post_init__(self) -> None:
+        if refused := conflict(self.method, vars(self.stop)):
+            raise Problem(f"must be {refused[1]}", ("stop", refused[0]))
 
     def as_json(self) -> dict[str, Any]:
         return super().as_json() | {

@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 from experiments.experiment import Doubles, Mask
 from experiments.judging.predictions import Prediction
 from fadesim import Estimate
-from fadesim.montecarlo.method import Findings
+from fadesim.montecarlo.estimates import MOST_DOUBT, stretch
+from fadesim.montecarlo.findings import Findings
 
 FALSE_ALARM_RATE = 0.005
 """The chance, at most, that noise makes any level of a true formula disagree in a run.
 A judgement: a false accusation costs more than an inconclusive level."""
 ABOUT_ONE = "the CDF is about 1 here, which is no evidence"
 UNRESOLVED = "the fades here are finer than the simulation resolves"
+TOO_FEW, TOO_LIGHT = "too few independent fades", "too little effective weight"
 _REFUTED = "too few fades to measure, but the formula is far outside what they allow"
-# With this much in doubt the path itself is not followed, so the CDF is in doubt too.
-_MOST_DOUBT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +49,30 @@ def judge_levels(
     estimate: Estimate = getattr(found, prediction.statistic)
     predicted, is_cdf = prediction.values, prediction.statistic == "cdf"
     doubt = np.abs(found.resolution_bias)
-    # Squared, since a recount that finds more crossings may itself have missed as many again.
-    stretch = 1.0 if is_cdf else (1 - np.minimum(doubt, _MOST_DOUBT)) ** -2
+    slack = 1.0 if is_cdf else stretch(doubt)
     wide_low, wide_high = estimate.bounds(1 - FALSE_ALARM_RATE / comparisons)
     floor, ceiling = 1 - tolerance, 1 + tolerance
     with np.errstate(all="ignore"):
-        least, most = wide_low / stretch, wide_high * stretch
+        least, most = wide_low / slack, wide_high * slack
         ratios = np.where(estimate.value > 0, predicted / estimate.value, np.nan)
-        inside = (floor * estimate.ci_high * stretch <= predicted) & (
-            predicted <= ceiling * estimate.ci_low / stretch
+        inside = (floor * estimate.ci_high * slack <= predicted) & (
+            predicted <= ceiling * estimate.ci_low / slack
         )
         # Where nothing was seen, a value that rounding has made slightly negative is as good as 0.
         is_too_low = predicted < np.where(least > 0, floor * least, -most)
         outside = is_too_low | (predicted > ceiling * most)
-        is_measured = estimate.has_enough_blocks & (doubt < _MOST_DOUBT)
+        is_measured = estimate.has_enough_blocks & (doubt < MOST_DOUBT)
         judged = np.where(prediction.claimed & is_measured, predicted, np.nan)
         bounds = judged / most, judged / least
+    was_weighted = bool(found.cross_check and not found.cross_check.differs_db)
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
-        UNRESOLVED: doubt >= _MOST_DOUBT,
+        UNRESOLVED: doubt >= MOST_DOUBT,
         _REFUTED: ~estimate.has_enough_blocks & outside,
-        "too few independent fades": ~estimate.has_enough_blocks,
+        TOO_LIGHT: ~estimate.has_enough_blocks & found.is_weighted,
+        f"{TOO_FEW}, and {TOO_LIGHT}": ~estimate.has_enough_blocks & was_weighted,
+        TOO_FEW: ~estimate.has_enough_blocks,
         "the interval is too wide to decide": ~inside & ~outside,
         ABOUT_ONE: inside & is_cdf & (ceiling * estimate.value >= 1),
     }

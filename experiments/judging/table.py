@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from experiments.experiment import STATISTICS, Case, Experiment
 from experiments.judging.curves import judge_curve, judge_formula
 from experiments.judging.diagnosis import Compared, diagnose
-from experiments.judging.levels import LevelVerdicts, judge_levels
+from experiments.judging.levels import TOO_FEW, TOO_LIGHT, LevelVerdicts, judge_levels
 from experiments.judging.predictions import Prediction
 from experiments.result import Judgement
-from fadesim.montecarlo.method import Findings
+from fadesim.montecarlo.findings import Findings
 
 
 def judge(
@@ -66,8 +66,8 @@ def _unjudged(size: int, note: ArrayLike) -> LevelVerdicts:
 def _no_formula_note(found: Findings, prediction: Prediction) -> ArrayLike:
     note = "no formula for this channel: the simulation stands alone"
     reliable = getattr(found, prediction.statistic).reliable
-    scarce = f"{note}; too few independent fades"
-    return [note if is_reliable else scarce for is_reliable in reliable]
+    scarce = np.where(found.is_weighted, f"{note}; {TOO_LIGHT}", f"{note}; {TOO_FEW}")
+    return np.where(reliable, note, scarce).astype(object)
 
 
 def _columns(
@@ -94,6 +94,7 @@ def _columns(
         "ratio": levels.ratios,
         "verdict": levels.verdicts,
         "note": levels.notes,
+        case.method_column: found.method.astype(object) if found else np.array("", dtype=object),
     }
     for bound in ("ci_low", "ci_high"):
         columns[bound] = np.where(np.isnan(columns["simulated"]), np.nan, columns[bound])

@@ -36,9 +36,12 @@ _TEMPLATES = Templates(
     case_name=case_name,
     every_picture=lambda result: curve_pictures(result) + map_pictures(result),
     lacking_formulas=verdicts.lacking_formulas,
+    method_warnings=verdicts.method_warnings,
     parameters=parameters_text,
     run_title=run_title,
+    spans_by_method=verdicts.spans_by_method,
     unmet_expectations=verdicts.unmet_expectations,
+    weighting_summary=verdicts.weighting_summary,
     worst_place=verdicts.worst_place,
     worst_ratio=verdicts.worst_ratio,
 )

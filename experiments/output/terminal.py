@@ -32,6 +32,10 @@ def print_summary(result: Result, console: Console) -> None:
     _print_diagnoses(result, console)
     for sentence in filter(None, [verdicts.undecided(result), *verdicts.lacking_formulas(result)]):
         console.print(Text(sentence, "yellow"))
+    if weighting := verdicts.weighting_summary(result):
+        console.print(Text(weighting))
+    for sentence in verdicts.method_warnings(result):
+        console.print(_literal(sentence, console), style="yellow")
     unsimulated = sum(not case.simulate for case in result.experiment.cases)
     if unsimulated:
         console.print(Text(f"Theory only, so no verdict: {counted(unsimulated, 'case')}."))
@@ -43,6 +47,10 @@ def print_checks(results: Sequence[Result], console: Console) -> None:
     """Print each failed expectation, then the count of those that passed and failed."""
     failed = 0
     for result in results:
+        for sentence in verdicts.method_warnings(result):
+            console.print(
+                _literal(f"{result.experiment.name}: {sentence}", console), style="yellow"
+            )
         for finding in verdicts.failures(result):
             failed += 1
             check = finding.check

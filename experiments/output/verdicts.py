@@ -5,10 +5,20 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from experiments.experiment import Statistic, Verdict
-from experiments.result import GRAVEST_FIRST, Check, Curve, Judgement, Result, distance, spans_of
+from experiments.result import (
+    GRAVEST_FIRST,
+    CaseRun,
+    Check,
+    Curve,
+    Judgement,
+    Result,
+    Spans,
+    distance,
+    spans_of,
+)
 from experiments.text import counted, listed, numbers_text, ratio_text, spans_text, value_text
 
-REMEDY = "More periods (stop.periods), other levels or a larger tolerance would settle it"
+REMEDY = "More work (see stop), other levels or a larger tolerance would settle it"
 
 
 @dataclass(frozen=True)
@@ -91,13 +101,55 @@ def lacking_formulas(result: Result) -> list[str]:
     for (statistics, simulated), numbers in groups.items():
         *others, last = (statistic.upper() for statistic in statistics)
         names = f"{', '.join(others)} or {last}" if others else last
-        where = f"case{'s' * (len(numbers) > 1)} {numbers_text(numbers)}"
-        where = where if len(result.experiment.cases) > 1 else "this channel"
+        where = _cases(numbers) if len(result.experiment.cases) > 1 else "this channel"
         outcome = "simulation stands alone" if simulated else "nor was it simulated"
         if simulated and result.experiment.cases[0].own_formulas:
             outcome = "your own is judged by the simulation alone"
         sentences.append(f"No exact formula for the {names} of {where}; {outcome}.")
     return sentences
+
+
+def method_warnings(result: Result) -> list[str]:
+    """A sentence on each case whose two methods differ, and on each reason for only counting."""
+    sentences = [
+        f"Case {run.case.number}: {run.cross_check.summary}"
+        for run in result.runs
+        if run.cross_check and run.cross_check.differs_db
+    ]
+    for obstacle in dict.fromkeys(run.obstacle for run in result.runs if run.obstacle):
+        numbers = [run.case.number for run in result.runs if run.obstacle == obstacle]
+        sentences.append(f"{_cases(numbers).capitalize()} could only be counted: {obstacle}.")
+    return sentences
+
+
+def weighting_summary(result: Result) -> str | None:
+    """How much was weighted, and how closely counting bore it out."""
+    runs = [run for run in result.runs if run.weighted_db and run.cross_check]
+    if not runs:
+        return None
+    weighted = sum(len(run.weighted_db) for run in runs)
+    levels = counted(len(result.runs) * len(result.experiment.levels_db), "level")
+    checks = {run.case.number: run.cross_check for run in runs if run.cross_check}
+    words = f"Weighted: {weighted:,} of {levels}."
+    if resolutions := [each.resolution for each in checks.values() if each.resolution]:
+        compared = sum(len(each.levels_db) for each in checks.values())
+        words += (
+            f" Counting agrees at the {compared:,} where both are precise, "
+            f"and would show a difference of {100 * max(resolutions):.2g}%."
+        )
+    if unchecked := [number for number, each in checks.items() if each.resolution is None]:
+        words += f" Too little was simulated to compare the methods in {_cases(unchecked)}."
+    return words
+
+
+def spans_by_method(run: CaseRun, levels_db: Sequence[float]) -> tuple[Spans, Spans]:
+    """The counted levels, and the weighted ones."""
+    counted_db = set(levels_db) - set(run.weighted_db)
+    return spans_of(counted_db, levels_db), spans_of(run.weighted_db, levels_db)
+
+
+def _cases(numbers: Sequence[int]) -> str:
+    return f"case{'s' * (len(numbers) > 1)} {numbers_text(numbers)}"
 
 
 def by_formula(result: Result) -> list[FormulaVerdicts]:

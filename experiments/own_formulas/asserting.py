@@ -38,15 +38,18 @@ def assert_agrees(
     periods: float | None = None,
     seed: int = 1,
     confirm: Confirm = None,
+    method: str = "auto",
+    states: float | None = None,
+    max_states: float | None = None,
 ) -> None:
     """Simulate `channel`, and raise AssertionError with a diagnosis unless `formula` agrees.
 
     `formula(rho, ...)` gives the `statistic`: the LCR per Doppler frequency, the AFD in Doppler
     periods or the CDF. It receives the channel's parameters that it names. `channel` is a
     `fadesim.Channel` or a config's channel mapping. `levels_db`, `level_axis`, `tolerance`, `seed`,
-    `precision`, `max_periods` and `periods` are a config's keys. An inconclusive result fails too,
-    as does one that falls short of `confirm`. It uses one core and writes no files. Bad input
-    raises `InputError`, as does a formula that gives no value.
+    `method`, `precision`, `max_periods`, `periods`, `max_states` and `states` are a config's keys.
+    An inconclusive result fails too, as does one that falls short of `confirm`. It uses one core
+    and writes no files. Bad input raises `InputError`, as does a formula that gives no value.
 
     >>> import numpy as np
     >>> def my_lcr(rho):
@@ -59,8 +62,14 @@ def assert_agrees(
     if not callable(formula):
         raise InputError(f"the formula comes first and must be a function, got {formula!r}")
     stop = _given(precision=precision, max_periods=max_periods, periods=periods)
+    stop |= _given(max_states=max_states, states=states)
     settings = _given(
-        levels_db=levels_db, tolerance=tolerance, seed=seed, stop=stop, confirm=confirm
+        levels_db=levels_db,
+        tolerance=tolerance,
+        seed=seed,
+        stop=stop,
+        confirm=confirm,
+        method=method,
     )
     (function,) = gather(**{statistic: formula})
     experiment, process, shift_db = _set_up(function, channel, level_axis, settings)
@@ -79,9 +88,14 @@ def assert_agrees(
     elif judgement.verdict == "agrees":
         lines = [f"{check.summary}, which falls short of confirm: {shortfall(check)}"]
     else:
-        lines = [f"is {check.summary}: {table['note'].mode()[0]}. Allow more periods or tolerance."]
+        lines = [f"is {check.summary}: {table['note'].mode()[0]}. Allow more work or tolerance."]
     lines += judgement.diagnosis
-    lines.append(f"({found.periods:,} Doppler periods, seed {found.seed}, tolerance {tolerance:g})")
+    if found.obstacle:
+        lines.append(f"This channel is only counted: {found.obstacle}.")
+    work = f"{found.periods:,} Doppler periods" + f" and {found.states:,} states" * bool(
+        found.states
+    )
+    lines.append(f"({work}, seed {found.seed}, tolerance {tolerance:g})")
     raise AssertionError(f"{function.name} " + "\n".join(lines))
 
 
@@ -153,17 +167,15 @@ def _without_spectra(channel: dict[str, Any]) -> dict[str, Any]:
 def _simulated(
     experiment: Experiment, process: fadesim.Channel, shift_db: float
 ) -> fadesim.Simulation:
-    stop, above_unit = experiment.stop, experiment.relative_levels_db(experiment.cases[0])
-    is_fixed = stop.precision is None
+    above_unit = experiment.relative_levels_db(experiment.cases[0])
     try:
         return fadesim.simulate(
             process,
             above_unit + shift_db + 20 * math.log10(process.unit),
             level_axis="absolute",
-            precision=stop.precision,
-            periods=stop.max_periods if is_fixed else None,
-            max_periods=None if is_fixed else stop.max_periods,
+            method=experiment.method,
             seed=experiment.seed,
+            **experiment.config["stop"],
         )
     except fadesim.ParameterError as error:
         raise InputError(str(error)) from None

@@ -1,6 +1,7 @@
 """The method that simulates each case."""
 
 import dataclasses
+from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any
 
@@ -11,6 +12,9 @@ from experiments.experiment import Case, Experiment
 from experiments.storage.counts import CountsLog
 from fadesim.graph.scene import graph_of
 from fadesim.montecarlo.counting import Counting
+from fadesim.montecarlo.course import pilot_of
+from fadesim.montecarlo.method import Method
+from fadesim.montecarlo.weighting import PILOT, Piloted, Weighting
 
 
 def method_of(
@@ -36,6 +40,15 @@ def method_of(
 
     # Up to release 0.2, every registered recipe was counted as if it were a function of time.
     return max(method, Counting.of(graph.as_unknown(), *placed), key=fit)
+
+
+def stored_methods(first: Method[Any], counts: CountsLog) -> Iterator[Method[Any]]:
+    """Those of a case whose stored sums a run would build on."""
+    yield first
+    if isinstance(first, Counting) and (done := counts.get(pilot := pilot_of(first), PILOT)):
+        assert isinstance(done.sums, Piloted)
+        if done.sums.plan:
+            yield Weighting(pilot, done.sums.plan)
 
 
 def own_channels(experiment: Experiment) -> dict[str, Any] | None:

@@ -57,18 +57,18 @@ def shown(name: str, jobs: Sequence[Job], console: Console | None) -> Iterator[C
 class _Clock:
     def __init__(self, jobs: Sequence[Job]) -> None:
         self._jobs = jobs
-        self._first: tuple[float, int] | None = None
+        self._first: tuple[float, float] | None = None
 
     def start(self) -> None:
         """The pace is taken from the first step on, since that one loads the kernels."""
-        self._first = self._first or (time.monotonic(), sum(job.size for job in self._jobs))
+        self._first = self._first or (time.monotonic(), sum(job.seconds for job in self._jobs))
 
     def reading(self) -> tuple[float, str]:
         """The share done, and words on the case under way and the time left."""
-        begun = [job.forecast for job in self._jobs if job.size]
+        begun = [job.seconds + job.seconds_left for job in self._jobs if job.seconds]
         unbegun = (len(self._jobs) - len(begun)) * sum(begun) / max(len(begun), 1)
-        done = sum(job.size for job in self._jobs)
-        total = max(sum(begun) + unbegun, done, 1)
+        done = sum(job.seconds for job in self._jobs)
+        total = max(sum(begun) + unbegun, done, 1e-9)
         current = min(sum(job.is_done for job in self._jobs) + 1, len(self._jobs))
         words = f"case {current} of {len(self._jobs)}"
         started, at_start = self._first or (time.monotonic(), done)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import pandas as pd
@@ -19,14 +20,15 @@ from experiments.judging.curves import checks_of_run
 from experiments.judging.predictions import Prediction, predict
 from experiments.judging.table import judge
 from experiments.output.report import remove_report
-from experiments.result import Result
+from experiments.result import CaseRun, Result
 from experiments.running import progress, schedule, stale
 from experiments.running.methods import method_of, own_channels
 from experiments.running.schedule import Job
 from experiments.running.workers import Workers
-from experiments.storage.counts import CountsLog
+from experiments.storage.counts import CountsLog, unit_of
 from experiments.storage.folder import RESULTS, claimed
 from experiments.storage.record import versions, write_record
+from fadesim.montecarlo.course import course
 
 _ROWS_AT_ONCE = 50_000
 
@@ -63,7 +65,7 @@ def carry_out(
             stale.set_aside_stale(folder, jobs, counts, workers)
         else:
             warnings = stale.warn_of_doubts(folder, jobs, counts)
-            if any(counts.shift_db(job.method) for job in jobs):
+            if any(counts.shift_db(job.first_method) for job in jobs):
                 experiment = stale.at_stored_levels(experiment, jobs, counts)
                 predictions, jobs = _predictions(experiment), _jobs(experiment, seed, counts)
         for job in jobs:
@@ -79,7 +81,7 @@ def carry_out(
         elif unfinished := next((job for job in jobs if not job.is_done), None):
             raise InputError(
                 f"{folder}: case {unfinished.case.number} is unfinished at "
-                f"{unfinished.size:,} periods. "
+                f"{unfinished.size:,} {unit_of(unfinished.method.settings)}. "
                 "`fadesim run` with this folder as --out simulates the rest."
             )
         result = _judged(experiment, folder, seed, predictions, jobs, warnings)
@@ -98,7 +100,8 @@ def _predictions(experiment: Experiment) -> dict[int, list[Prediction]]:
 
 def _jobs(experiment: Experiment, seed: int, counts: CountsLog) -> list[Job]:
     cases = (case for case in experiment.cases if case.simulate)
-    return [Job(case, method_of(experiment, case, seed, counts), experiment.stop) for case in cases]
+    countings = ((case, method_of(experiment, case, seed, counts)) for case in cases)
+    return [Job(case, course(each, experiment.method, experiment.stop)) for case, each in countings]
 
 
 def _as_csv(table: pd.DataFrame) -> Iterator[bytes]:
@@ -124,8 +127,7 @@ def _judged(
     jobs: Sequence[Job],
     warnings: Sequence[str],
 ) -> Result:
-    finished = [job.ending() for job in jobs]
-    simulations = {run.case.number: found for found, run in finished}
+    simulations = {job.case.number: job.findings() for job in jobs}
     table, judgements = judge(experiment, predictions, simulations)
     return Result(
         experiment=experiment,
@@ -134,9 +136,27 @@ def _judged(
         table=table,
         judgements=tuple(x for x in judgements if not x.is_void or has_law(x.case)),
         checks=tuple(checks_of_run(judgements)),
-        runs=tuple(run for _, run in finished),
+        runs=tuple(_run_of(job, experiment) for job in jobs),
         versions=versions(),
         warnings=tuple(warnings),
+    )
+
+
+def _run_of(job: Job, experiment: Experiment) -> CaseRun:
+    found = job.findings()
+    check = found.cross_check
+    return CaseRun(
+        case=job.case,
+        construction="constructed" if found.is_constructed else "physical",
+        periods=found.periods,
+        blocks=found.blocks,
+        stopped_by=found.stopped_by,
+        resolution_bias=found.worst_bias,
+        seconds=job.seconds,
+        states=found.states,
+        weighted_db=tuple(compress(experiment.levels_db, found.method == "weighted")),
+        cross_check=check and check.shifted(experiment.levels_db[0] - found.levels_db[0]),
+        obstacle=found.obstacle,
     )
 
 

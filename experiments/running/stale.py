@@ -6,8 +6,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from copy import copy
 from dataclasses import astuple, replace
 from pathlib import Path
+from typing import Any
 
 from experiments.experiment import Experiment
+from experiments.running.methods import stored_methods
 from experiments.running.schedule import Job
 from experiments.running.task import Outcome, Replay
 from experiments.running.workers import Workers
@@ -15,7 +17,7 @@ from experiments.storage.counts import CountsLog
 from experiments.storage.first_release import known_fault
 from experiments.storage.folder import set_aside
 from experiments.text import numbers_text
-from fadesim.montecarlo.method import Batch
+from fadesim.montecarlo.method import Batch, Method
 
 _WAKE_SECONDS = 0.25
 
@@ -45,7 +47,7 @@ def warn_of_doubts(folder: Path, jobs: Sequence[Job], counts: CountsLog) -> list
 
 def at_stored_levels(experiment: Experiment, jobs: Sequence[Job], counts: CountsLog) -> Experiment:
     """With each rms moved on the axis, so that formulas are judged where the counts were made."""
-    shifts = {job.case.number: counts.shift_db(job.method) for job in jobs}
+    shifts = {job.case.number: counts.shift_db(job.first_method) for job in jobs}
     cases = (replace(x, rms_db=x.rms_db - shifts.get(x.number, 0)) for x in experiment.cases)
     return replace(experiment, cases=tuple(cases))
 
@@ -60,15 +62,15 @@ def _sentences(reasons: Mapping[int, str]) -> Iterator[str]:
 def _stale_on_sight(jobs: Sequence[Job], counts: CountsLog) -> dict[int, str]:
     reasons = {}
     for job in jobs:
-        number, stored = job.case.number, counts.stored(job.case.number)
-        if counts.shift_db(job.method):
+        number, stored = job.case.number, counts.stored(job.first_method)
+        if counts.shift_db(job.first_method):
             reasons[number] = "their levels refer to another rms than today's"
-        elif stored.places and not counts.batches(job.method):
-            has_recipe = "graph" in job.method.settings
+        elif stored.places and not counts.batches(job.first_method):
+            has_recipe = "graph" in job.first_method.settings
             grid = "today's simulator counts on another grid"
             reasons[number] = "the channel's recipe has changed" if has_recipe else grid
         elif stored.is_from_first_release and (
-            fault := known_fault(job.case, job.method.levels_db[0])
+            fault := known_fault(job.case, job.first_method.levels_db[0])
         ):
             reasons[number] = fault
     return reasons
@@ -77,22 +79,22 @@ def _stale_on_sight(jobs: Sequence[Job], counts: CountsLog) -> dict[int, str]:
 def _changed(jobs: Sequence[Job], counts: CountsLog, workers: Workers) -> set[int]:
     """The cases whose first or largest batch comes out differently when it is counted again."""
     samples = (
-        (job, batch)
+        (method, batch)
         for job in jobs
-        if (batches := counts.batches(job.method))
+        for method in stored_methods(job.first_method, counts)
+        if (batches := counts.batches(method))
         for batch in dict.fromkeys([batches[0], max(batches, key=lambda each: each.size)])
     )
     changed: set[int] = set()
-    under_way: dict[Future[Outcome], tuple[Job, Batch]] = {}
+    under_way: dict[Future[Outcome], tuple[Method[Any], Batch]] = {}
     while True:
         while len(under_way) < workers.slots() and (sample := next(samples, None)):
             # A copy, since the tables that a method caches would add up over a thousand cases.
-            method, batch = copy(sample[0].method), Replay(*astuple(sample[1]))
-            under_way[workers.submit(method, batch)] = sample
+            under_way[workers.submit(copy(sample[0]), Replay(*astuple(sample[1])))] = sample
         if not under_way:
             return changed
         for future in wait(under_way, _WAKE_SECONDS, FIRST_COMPLETED).done:
-            job, stored_batch = under_way.pop(future)
-            stored = counts.get(job.method, stored_batch)
+            method, stored_batch = under_way.pop(future)
+            stored = counts.get(method, stored_batch)
             if stored is None or not stored.sums.is_alike(workers.outcome(future)[0]):
-                changed.add(job.case.number)
+                changed.add(method.case)

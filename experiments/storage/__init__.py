@@ -1,3 +1,3 @@
 """A run's folder and the files in it."""
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2

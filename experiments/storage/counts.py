@@ -6,17 +6,18 @@ A line is a CRC-32 and a JSON object. A damaged line is passed over, so its batc
 import dataclasses
 import json
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import fadesim
 from experiments.files import write_whole
+from experiments.storage import FORMAT_VERSION
 from fadesim.montecarlo.method import Batch, Method, Sums
 
-_BATCH_KEYS = ("first_block", "block_periods", "periods")
-_SETTINGS_KEYS = ("points_per_period", "graph")
+_SETTINGS_KEYS = ("method", "points_per_period", "graph", "plan_digest")
+_COUNTED = "counted"
 # Far more than an rms by quadrature moves between machines, and far less than a count can show.
 _SAME_LEVEL_DB = 1e-5
 
@@ -54,7 +55,7 @@ def header_of(record: object) -> Header | None:
 
 @dataclass
 class Stored:
-    """What the lines of one case have in common, and the place of each."""
+    """What the lines of one case and method have in common, and the place of each."""
 
     places: dict[tuple[frozenset[Any], Batch], int] = field(default_factory=dict)
     """By the method's settings too."""
@@ -70,29 +71,29 @@ class CountsLog:
         self._path, self.header = path, header
         self.releases: set[str] = set()
         """The versions of fadesim that made the batches read or written so far."""
-        self._cases: dict[int, Stored] = {}
+        self._cases: dict[tuple[int, object], Stored] = {}
         self._is_torn = False
         if read_header(path) is None:
             survivors = path.read_bytes() if path.exists() else b""
             write_whole(path, _line(dataclasses.asdict(header)) + survivors)
         self._index()
 
-    def stored(self, case: int) -> Stored:
-        return self._cases.get(case) or Stored()
+    def stored(self, method: Method[Any]) -> Stored:
+        return self._cases.get((method.case, _name(method.settings))) or Stored()
 
     def shift_db(self, method: Method[Any]) -> float:
         """How far the levels that were simulated lie above those of `method`."""
-        lowest = self.stored(method.case).lowest_level_db
+        lowest = self.stored(method).lowest_level_db
         shift = 0.0 if lowest is None else lowest - method.levels_db[0]
         return shift if abs(shift) > _SAME_LEVEL_DB else 0.0
 
     def batches(self, method: Method[Any]) -> list[Batch]:
         """Those that are stored with the settings of `method`."""
         wanted = frozenset(method.settings.items())
-        return [batch for settings, batch in self.stored(method.case).places if settings == wanted]
+        return [batch for settings, batch in self.stored(method).places if settings == wanted]
 
     def get(self, method: Method[Any], batch: Batch) -> Done | None:
-        place = self.stored(method.case).places.get((frozenset(method.settings.items()), batch))
+        place = self.stored(method).places.get((frozenset(method.settings.items()), batch))
         if place is None or self.shift_db(method):
             return None
         with self._path.open("rb") as file:
@@ -102,9 +103,13 @@ class CountsLog:
         return Done(method.sums_from(record), record["seconds"])
 
     def add(self, method: Method[Any], batch: Batch, done: Done) -> None:
+        if self.header.format_version < FORMAT_VERSION:
+            self._upgrade()
         record = {
             "case": method.case,
-            "batch": dict(zip(_BATCH_KEYS, dataclasses.astuple(batch), strict=True)),
+            "batch": dict(
+                zip(_batch_keys(method.settings), dataclasses.astuple(batch), strict=True)
+            ),
             **method.settings,
             "lowest_level_db": method.levels_db[0],
             "fadesim": fadesim.__version__,
@@ -112,6 +117,7 @@ class CountsLog:
             **done.sums.as_data(),
         }
         with self._path.open("ab") as file:
+            self._note(record, file.tell() + self._is_torn)
             file.write(b"\n" * self._is_torn + _line(record))
         self._is_torn = False
         self.releases.add(fadesim.__version__)
@@ -125,21 +131,48 @@ class CountsLog:
         self.releases.clear()
         self._index()
 
+    def _upgrade(self) -> None:
+        """Format 2 only adds kinds of line, which an earlier release must not misread."""
+        self.header = dataclasses.replace(self.header, format_version=FORMAT_VERSION)
+
+        def lines() -> Iterator[bytes]:
+            with self._path.open("rb") as file:
+                file.readline()
+                yield _line(dataclasses.asdict(self.header))
+                yield from file
+
+        write_whole(self._path, lines())
+        self._index()
+
     def _index(self) -> None:
         self._cases = {}
         with self._path.open("rb") as file:
             place = len(line := file.readline())
             for line in file:
                 if "batch" in (record := _parse(line)):
-                    stored = self._cases.setdefault(record["case"], Stored())
-                    settings = frozenset(
-                        (key, record[key]) for key in record.keys() & _SETTINGS_KEYS
-                    )
-                    stored.places[settings, Batch(*map(record["batch"].get, _BATCH_KEYS))] = place
-                    stored.lowest_level_db = record.get("lowest_level_db", stored.lowest_level_db)
-                    stored.is_from_first_release |= "unresolved" not in record
+                    self._note(record, place)
                 place += len(line)
         self._is_torn = not line.endswith(b"\n")
+
+    def _note(self, record: Mapping[str, Any], place: int) -> None:
+        stored = self._cases.setdefault((record["case"], _name(record)), Stored())
+        settings = frozenset((key, record[key]) for key in record.keys() & _SETTINGS_KEYS)
+        stored.places[settings, Batch(*map(record["batch"].get, _batch_keys(record)))] = place
+        stored.lowest_level_db = record.get("lowest_level_db", stored.lowest_level_db)
+        stored.is_from_first_release |= not record.keys() & {"unresolved", "method"}
+
+
+def _name(settings: Mapping[str, Any]) -> object:
+    return settings.get("method", _COUNTED)
+
+
+def unit_of(settings: Mapping[str, Any]) -> str:
+    """What the size of a method's batches is in."""
+    return "periods" if "points_per_period" in settings else "states"
+
+
+def _batch_keys(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    return "first_block", f"block_{unit_of(settings)}", unit_of(settings)
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -49,6 +49,7 @@ def write_record(
         "versions": versions(),
         "counted_by": sorted(counted_by),
         "periods": sum(run.periods for run in runs or ()),
+        "states": sum(run.states for run in runs or ()),
         "seconds": sum(run.seconds for run in runs or ()),
         "cases": [_case_record(run) for run in runs or ()],
     }
@@ -67,4 +68,5 @@ def read_record(folder: Path) -> dict[str, Any] | None:
 
 def _case_record(run: CaseRun) -> dict[str, Any]:
     outcome = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
+    outcome["cross_check"] = run.cross_check and dataclasses.asdict(run.cross_check)
     return outcome | {"case": run.case.number, "channel": run.case.channel}

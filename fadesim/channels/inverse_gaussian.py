@@ -13,7 +13,7 @@ from fadesim.channels.multipath import M, RiceFactor, kappa_mu_gain
 from fadesim.graph.nodes import Node, root
 from fadesim.graph.scene import Scene
 from fadesim.parameters import POSITIVE, Choice, Number, ParameterError, check_fields, parameter
-from fadesim.paths.copula import NORMAL_SCORES
+from fadesim.paths.copula import FAR_SCORES, NORMAL_SCORES
 from fadesim.paths.times import Doubles
 from fadesim.spectra import Spectrum
 
@@ -25,20 +25,23 @@ class InverseGaussianQuantiles:
     variance: float
 
     def __call__(self, scores: Doubles) -> Doubles:
-        return np.interp(scores, NORMAL_SCORES, _quantiles(self.variance))
+        is_far = bool(np.abs(scores).max() > NORMAL_SCORES[-1])
+        tabulated = FAR_SCORES if is_far else NORMAL_SCORES
+        return np.interp(scores, tabulated, _quantiles(self.variance, float(tabulated[-1])))
 
 
 @lru_cache(maxsize=16)
-def _quantiles(variance: float) -> Doubles:
-    """At `NORMAL_SCORES`, from the CDF at four times as many points."""
+def _quantiles(variance: float, reach: float) -> Doubles:
+    """At even scores within `reach`, from the CDF at four times as many points."""
+    scores = np.linspace(-reach, reach, NORMAL_SCORES.size)
     # With x = e^y, F = Φ(a) + e^(2/variance) Φ(−b). Both terms carry the factor e^(−a²/2).
     scale = 2 / math.sqrt(variance)
-    extent = 2 * math.asinh((NORMAL_SCORES[-1] + 1) / scale)
-    y = np.linspace(-extent, extent, 4 * (NORMAL_SCORES.size - 1))
+    extent = 2 * math.asinh((reach + 1) / scale)
+    y = np.linspace(-extent, extent, 4 * (scores.size - 1))
     a, b = scale * np.sinh(y / 2), scale * np.cosh(y / 2)
     side = np.where(a < 0, 1, -1)
     tail = erfcx(np.abs(a) / math.sqrt(2)) + side * erfcx(b / math.sqrt(2))
-    return np.exp(np.interp(NORMAL_SCORES, side * ndtri_exp(np.log(tail / 2) - a**2 / 2), y))
+    return np.exp(np.interp(scores, side * ndtri_exp(np.log(tail / 2) - a**2 / 2), y))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,9 @@ from fadesim.graph.description import Graph
 from fadesim.graph.evaluation import Draw, Evaluator
 from fadesim.graph.scene import Recipe, graph_of
 from fadesim.montecarlo.estimates import Duration, Rate, Share, resolution_bias
+from fadesim.montecarlo.findings import Findings
 from fadesim.montecarlo.intervals import quotient
-from fadesim.montecarlo.method import Batch, Findings, Reason, Stop
+from fadesim.montecarlo.method import Batch, Reason, Stop, keep_memory
 from fadesim.montecarlo.tally import BELOW, CROSSINGS, PERIODS, Tally
 from fadesim.parameters import ParameterError
 from fadesim.paths.clocks import SEGMENT_PERIODS
@@ -38,6 +39,7 @@ _MOST_BYTES = 1.5e9
 _BYTES_PER_POINT, _BYTES_PER_PART, _BYTES_PER_KNOT = 45, 5, 10
 # The most that any law here has is √2, that of a single Gaussian's zeros.
 _CROSSINGS_PER_CYCLE = 1.5
+_FEWEST_PERIODS = 2**16
 _NORMAL_95 = 1.96
 # A variance from few blocks may be too large, and must not make a level seem out of reach.
 _OPTIMISM = 0.9
@@ -64,7 +66,7 @@ class Counting:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The cached tables are quicker to rebuild than to send.
-        return Counting, tuple(getattr(self, each.name) for each in fields(self))
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
     @property
     def points_per_period(self) -> int:
@@ -86,10 +88,18 @@ class Counting:
         power, layout = self.draw(0, self._longest_block)
         check_size(power, layout.grid(RECOUNT_FINENESS)[0].size)
 
+    @property
+    def cheap_periods(self) -> int:
+        """About a second's worth, and enough for an error of a percent or two."""
+        share = 1 if self.demands.texture == Texture.SMOOTH else 0.5
+        by_knots = _MOST_KNOTS_IN_A_BATCH / 2 / self.demands.knots_per_period
+        return int(
+            max(min(share * self._most_blocks * self._longest_block, by_knots), _FEWEST_PERIODS)
+        )
+
     def batches(self, stop: Stop) -> Iterator[Batch]:
-        longest, block, periods = self._longest_block, 0, stop.max_periods
-        knots = longest * self.demands.knots_per_period
-        most = min(_MOST_BLOCKS[Texture(self.demands.texture)], int(_MOST_KNOTS_IN_A_BATCH / knots))
+        """As many as `stop` may need. All but the last begin any longer run too."""
+        longest, most, block, periods = self._longest_block, self._most_blocks, 0, stop.max_periods
         while periods > 0:
             sizes = (size for end, size in _PERIODS_BEFORE_BLOCK.items() if block < end)
             size = min(next(sizes, longest), longest)
@@ -112,13 +122,9 @@ class Counting:
         needed = _periods_needed(sums, stop)
         if needed <= sums.size:
             return "precision", sums.size
-        if stop.max_seconds is None:
-            return None, needed
-        if seconds >= stop.max_seconds:
-            return "max_seconds", sums.size
-        return None, min(needed, sums.size * stop.max_seconds / max(seconds, 1e-9))
+        return stop.outlook_in_time(sums.size, needed, seconds)
 
-    def findings(self, sums: Tally) -> Findings:
+    def findings(self, sums: Tally, stopped_by: Reason = "periods") -> Findings:
         levels_db = np.array(self.levels_db)
         # No rare state outlasts its block.
         memory = min(self.demands.memory, self._longest_block)
@@ -134,6 +140,7 @@ class Counting:
             crossings=sums.sums[CROSSINGS].astype(np.int64),
             resolution_bias=bias,
             periods=sums.size,
+            stopped_by=stopped_by,
             blocks=sums.blocks,
             is_constructed=self.demands.constructed,
             worst_bias=float(abs(bias[telling]).max(initial=0)),
@@ -163,9 +170,7 @@ class Counting:
         return Evaluator(_analysis(self.graph, self.levels_db))
 
     def _tally(self, batch: Batch, before_block: Callable[[], None], fineness: int | None) -> Tally:
-        # Once glibc has freed an array this large, it keeps a block's memory for the next block.
-        # Without that, a fifth of the time can go on page faults.
-        np.empty(2**24, np.uint8)
+        keep_memory()
         starts = range(0, batch.size, batch.block_size)
         counts = np.empty((len(starts), 3, len(self.levels_db)), np.int64)
         recounts = np.zeros((2, len(self.levels_db)), np.int64)
@@ -182,12 +187,29 @@ class Counting:
         return Tally.of(counts, recounts, unresolved)
 
     @property
+    def _most_blocks(self) -> int:
+        knots = self._longest_block * self.demands.knots_per_period
+        return min(_MOST_BLOCKS[Texture(self.demands.texture)], int(_MOST_KNOTS_IN_A_BATCH / knots))
+
+    @property
     def _longest_block(self) -> int:
         affordable = min(
             _MOST_POINTS / self.points_per_period, _MOST_KNOTS / self.demands.knots_per_period
         )
         longest: int = 2 ** math.floor(math.log2(affordable))
         return min(max(longest, SEGMENT_PERIODS), _LONGEST_BLOCK)
+
+
+class CentralCounting(Counting):
+    """At common levels, to check weighted states when all those asked for are rare."""
+
+    @classmethod
+    def beside(cls, other: Counting, levels_db: tuple[float, ...]) -> "CentralCounting":
+        return cls(other.graph, other.demands, levels_db, other.seed, other.case, other.digest)
+
+    @property
+    def settings(self) -> dict[str, int | str]:
+        return {"method": "central", **super().settings}
 
 
 def check_size(power: Power, points: int) -> None:

@@ -16,6 +16,8 @@ from fadesim.paths.times import Doubles
 _CONFIDENCE = Number(above=0, at_most=1)
 # Few blocks are recounted, so one level alone is noisy; the bias changes little within this.
 _POOLED_DB = 3.0
+MOST_DOUBT = 0.5
+"""With this resolution bias the path itself is not followed, so the CDF is in doubt too."""
 
 
 class Estimate(ABC):
@@ -27,7 +29,7 @@ class Estimate(ABC):
     value: Doubles
     standard_error: Doubles
     has_enough_blocks: NDArray[np.bool_]
-    """Where enough blocks took part to show the spread."""
+    """Where enough blocks, or enough effective weight, took part to show the spread."""
     reliable: NDArray[np.bool_]
     """Where the interval can be trusted: enough blocks took part, and the fades were resolved."""
     _tally: Tally
@@ -192,6 +194,39 @@ class Reordered(Estimate):
     def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
         low, high = self._whole.bounds(confidence)
         return low[self._places], high[self._places]
+
+
+class Either(Estimate):
+    """At each level, the `first` estimate where it is `chosen`, and else the `second`."""
+
+    def __init__(self, chosen: NDArray[np.bool_], first: Estimate, second: Estimate) -> None:
+        self._chosen, self._first, self._second = chosen, first, second
+        for name in ("value", "standard_error", "has_enough_blocks", "reliable"):
+            setattr(self, name, np.where(chosen, getattr(first, name), getattr(second, name)))
+
+    def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:
+        ends = self._first.interval(confidence), self._second.interval(confidence)
+        low, high = np.where(self._chosen, *ends)
+        return low, high
+
+    def bounds(self, confidence: float) -> tuple[Doubles, Doubles]:
+        ends = self._first.bounds(confidence), self._second.bounds(confidence)
+        low, high = np.where(self._chosen, *ends)
+        return low, high
+
+
+def half_width(estimate: Estimate) -> Doubles:
+    """Of the 95% interval, relative to the value; infinite where that is not reliable."""
+    widths = np.where(estimate.reliable, estimate.ci_high, 0) - estimate.ci_low
+    return np.where(estimate.reliable, quotient(widths, 2 * estimate.value, np.inf), np.inf)
+
+
+def stretch(bias: Doubles) -> Doubles:
+    """The factor by which a rate with this resolution `bias` may be off.
+
+    It is squared, since a recount that finds more crossings may itself have missed as many again.
+    """
+    return np.asarray((1 - np.minimum(np.abs(bias), MOST_DOUBT)) ** -2)
 
 
 def resolution_bias(tally: Tally, levels_db: Doubles) -> Doubles:

@@ -1,26 +1,27 @@
 """What a runner and a store need of a way to estimate a channel's statistics."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, Self, TypeVar
 
-from fadesim.montecarlo.estimates import Estimate
-from fadesim.paths.times import Doubles, Integers
+import numpy as np
 
-Reason = Literal["precision", "periods", "max_periods", "max_seconds"]
+MethodChoice = Literal["auto", "counted", "weighted"]
+Reason = Literal["precision", "periods", "max_periods", "max_seconds", "states", "max_states"]
 
 # A precision that the user asks for is worth minutes of work, where the default takes seconds.
-_OPEN_ENDED_PERIODS = 10**8
+_OPEN_ENDED_PERIODS, _OPEN_ENDED_STATES = 10**8, 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """When a simulation ends. With no `precision`, it runs for exactly `max_periods`."""
+    """When a simulation ends. With no `precision`, it runs for all its periods or states."""
 
     precision: float | None = 0.003
     """Under a third of the usual tolerance of 1%, so that a true formula is clearly within it."""
     max_periods: int = 2_000_000
     max_seconds: float | None = None
+    max_states: int = 100_000_000
 
     @classmethod
     def given(
@@ -29,12 +30,51 @@ class Stop:
         periods: int | None = None,
         max_periods: int | None = None,
         max_seconds: float | None = None,
+        states: int | None = None,
+        max_states: int | None = None,
     ) -> Self:
         """With the defaults for what is None."""
-        if periods:
-            return cls(precision=None, max_periods=periods, max_seconds=max_seconds)
-        most = max_periods or (_OPEN_ENDED_PERIODS if precision else cls.max_periods)
-        return cls(precision=precision or cls.precision, max_periods=most, max_seconds=max_seconds)
+        is_open = precision and not max_periods
+        return cls(
+            precision=None if periods or states else precision or cls.precision,
+            max_periods=periods
+            or max_periods
+            or (_OPEN_ENDED_PERIODS if is_open else cls.max_periods),
+            max_seconds=max_seconds,
+            max_states=states or max_states or (_OPEN_ENDED_STATES if is_open else cls.max_states),
+        )
+
+    def outlook_in_time(
+        self, size: int, needed: float, seconds: float
+    ) -> tuple[Reason | None, float]:
+        """For work of `size` so far that has yet to reach `needed`, after `seconds`."""
+        if self.max_seconds is None:
+            return None, needed
+        if seconds >= self.max_seconds:
+            return "max_seconds", size
+        return None, min(needed, size * self.max_seconds / max(seconds, 1e-9))
+
+
+def conflict(choice: MethodChoice, given: Mapping[str, object]) -> tuple[str, str] | None:
+    """The key of a stop rule that cannot be as `given`, and what it must be instead."""
+    keys = {key for key, value in given.items() if value is not None}
+    if "periods" in keys and keys & {"precision", "max_periods"}:
+        return "periods", "given without precision and max_periods"
+    if "periods" in keys and (choice == "weighted" or keys & {"states", "max_states"}):
+        return "periods", "left out where states are weighted: it counts, and weights nothing"
+    if "states" in keys and keys & {"precision", "max_states"}:
+        return "states", "given without precision and max_states"
+    if "states" in keys and choice != "weighted":
+        return "states", "given with the method weighted; max_states limits auto"
+    return None
+
+
+def keep_memory() -> None:
+    """Once glibc has freed an array this large, it keeps a block's memory for the next block.
+
+    Without that, a fifth of the time can go on page faults.
+    """
+    np.empty(2**24, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -44,26 +84,6 @@ class Batch:
     first_block: int
     block_size: int
     size: int
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Findings:
-    """What a method measured at each level."""
-
-    levels_db: Doubles
-    lcr: Estimate
-    """Upward crossings per Doppler period, which is the LCR over the Doppler frequency."""
-    cdf: Estimate
-    afd: Estimate
-    """In Doppler periods."""
-    crossings: Integers
-    resolution_bias: Doubles
-    """The share of crossings in doubt: those left unresolved, and the change on a recount."""
-    periods: int
-    blocks: int = 0
-    is_constructed: bool = False
-    worst_bias: float = 0.0
-    """The largest resolution bias that noise alone cannot have made."""
 
 
 class Sums(Protocol):
@@ -82,7 +102,7 @@ class Sums(Protocol):
         """Whether the two differ by no more than one batch does between processors."""
 
 
-Summed = TypeVar("Summed", bound=Sums)
+Summed = TypeVar("Summed", bound=Sums, covariant=True)
 
 
 class Method(Protocol[Summed]):
@@ -98,10 +118,10 @@ class Method(Protocol[Summed]):
 
     @property
     def settings(self) -> Mapping[str, int | str]:
-        """What must be equal for stored sums to be added to new ones."""
+        """What must be equal for stored sums to be added to new ones.
 
-    def batches(self, stop: Stop) -> Iterator[Batch]:
-        """As many as `stop` may need. All but the last begin any longer run too."""
+        All but counting name their `method` here.
+        """
 
     def run(self, batch: Batch, before_block: Callable[[], None] = ...) -> Summed:
         """`before_block` may raise, to give the batch up."""
@@ -111,8 +131,3 @@ class Method(Protocol[Summed]):
 
     def sums_from(self, data: Mapping[str, Any]) -> Summed:
         """The inverse of `Sums.as_data`."""
-
-    def outlook(self, sums: Summed, stop: Stop, seconds: float) -> tuple[Reason | None, float]:
-        """Why to stop after `sums`, which took `seconds`, if at all; and the size expected."""
-
-    def findings(self, sums: Summed) -> Findings: ...

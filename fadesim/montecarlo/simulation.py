@@ -2,7 +2,9 @@
 
 import math
 import time
+import warnings
 from dataclasses import dataclass
+from typing import Any, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +12,14 @@ from numpy.typing import ArrayLike
 from fadesim import traces
 from fadesim.channels.base import Channel
 from fadesim.montecarlo.counting import Counting
+from fadesim.montecarlo.course import Course, Reached, course
 from fadesim.montecarlo.estimates import Reordered
-from fadesim.montecarlo.method import Findings, Method, Reason, Stop, Summed
+from fadesim.montecarlo.findings import Findings
+from fadesim.montecarlo.method import MethodChoice, Stop, conflict
 from fadesim.parameters import POSITIVE, Choice, Number, ParameterError
 from fadesim.paths.times import Doubles
 
-_PERIODS = Number(at_least=1, whole=True)
+_AMOUNT = Number(at_least=1, whole=True)
 _PRECISION = Number(above=0, at_most=1, because="a fraction: 0.01 is 1%")
 _MOST_LEVELS = 2000
 
@@ -28,10 +32,12 @@ class Simulation(Findings):
     periods and so many `blocks` from `seed`. The share `resolution_bias` of them is in doubt, and
     `worst_bias` is the largest that noise cannot have made. `is_constructed` tells that a path was
     built to have its law. `stopped_by` names the argument that ended it.
+
+    `method` is "counted" or "weighted" at each level, as `is_weighted` tells too. If any `states`
+    were weighted, `cross_check` compares the two methods. `obstacle` says why none could be.
     """
 
     channel: Channel
-    stopped_by: Reason
     seed: int
 
 
@@ -45,46 +51,64 @@ def simulate(
     max_seconds: float | None = None,
     seed: int | None = None,
     level_axis: str = "rms",
+    method: str = "auto",
+    states: float | None = None,
+    max_states: float | None = None,
 ) -> Simulation:
     """Measure the LCR, CDF and AFD of `channel` at `levels_db`, in dB above its rms envelope.
 
     With `level_axis="absolute"` the levels are 20 log10 of the envelope.
 
-    It runs for `periods` Doppler periods, or until the LCR's relative 95% half-width is within
-    `precision` at each level that can reach it within `max_periods`. The defaults are 0.003 and
-    2e6; a `precision` given alone has 1e8. `max_seconds` ends it sooner, and `seed` repeats it.
-    It uses one core: `experiments.run` uses them all.
+    The `method` "auto" counts crossings, and weights states for the levels that this leaves short
+    of `precision`, a relative 95% half-width; "counted" and "weighted" use one for all levels.
+    The defaults are 0.003, within `max_periods` of 2e6 and `max_states` of 1e8; a `precision` given
+    alone has 1e8 and 1e9. In its place, `periods` counts so many Doppler periods and weights
+    nothing, and `states` is a fixed amount for "weighted". `max_seconds` ends it sooner, and `seed`
+    repeats it. It uses one core: `experiments.run` uses them all.
 
     >>> import fadesim
     >>> found = fadesim.simulate(fadesim.Rayleigh(), [-10, 0], precision=0.003, seed=1)
     >>> found.lcr.value.round(2)
     array([0.72, 0.92])
     """
-    stop = _stop(precision, periods, max_periods, max_seconds)
+    choice = cast(MethodChoice, Choice(get_args(MethodChoice)).checked("method", method))
+    limits = {"max_periods": max_periods, "max_states": max_states, "max_seconds": max_seconds}
+    stop = _stop(choice, precision=precision, periods=periods, states=states, **limits)
     given = np.asarray(levels_db, dtype=float).ravel()
     rising, places = np.unique(above_unit(channel, given, level_axis), return_inverse=True)
     if rising.size > _MOST_LEVELS:
         raise ParameterError("levels_db", f"at most {_MOST_LEVELS} levels", rising.size)
     counting = Counting.of(channel, tuple(rising.tolist()), traces.entropy(seed))
     counting.check_size()
-    found, reason = _run_until(counting, stop)
+    found = followed(course(counting, choice, stop))
+    if (check := found.cross_check) and check.differs_db:
+        warnings.warn(check.summary, stacklevel=2)
+    if found.obstacle and choice == "weighted":
+        warnings.warn(f"This channel is counted, and not weighted: {found.obstacle}.", stacklevel=2)
     in_order = {
         "levels_db": given,
+        "is_weighted": (found.method == "weighted")[places],
+        "cross_check": check and check.shifted(given[0] - rising[places[0]]),
         **{name: Reordered(getattr(found, name), places) for name in ("lcr", "cdf", "afd")},
         **{name: getattr(found, name)[places] for name in ("crossings", "resolution_bias")},
     }
-    return Simulation(
-        **vars(found) | in_order, channel=channel, stopped_by=reason, seed=counting.seed
-    )
+    return Simulation(**vars(found) | in_order, channel=channel, seed=counting.seed)
 
 
-def _run_until(method: Method[Summed], stop: Stop) -> tuple[Findings, Reason]:
-    started = time.monotonic()
-    batches = map(method.run, method.batches(stop))
-    sums = next(batches)
-    while not (reason := method.outlook(sums, stop, time.monotonic() - started)[0]):
-        sums += next(batches)
-    return method.findings(sums), reason
+def followed(stages: Course) -> Findings:
+    """To its end, on this core."""
+    started, stage = time.monotonic(), next(stages)
+    while True:
+        sums = stage.sums
+        for batch in stage.batches:
+            sums = sums + stage.method.run(batch) if sums else stage.method.run(batch)
+            if reason := stage.outlook(sums, seconds := time.monotonic() - started)[0]:
+                break
+        try:
+            assert reason
+            stage = stages.send(Reached(sums, reason, seconds))
+        except StopIteration as end:
+            return cast(Findings, end.value)
 
 
 def above_unit(channel: Channel, levels_db: Doubles, level_axis: str) -> Doubles:
@@ -98,17 +122,13 @@ def above_unit(channel: Channel, levels_db: Doubles, level_axis: str) -> Doubles
     return levels
 
 
-def _stop(
-    precision: float | None,
-    periods: float | None,
-    max_periods: float | None,
-    max_seconds: float | None,
-) -> Stop:
-    if periods is not None and (precision is not None or max_periods is not None):
-        raise ParameterError("periods", "given without precision and max_periods", periods)
-    return Stop.given(
-        None if precision is None else _PRECISION.checked("precision", precision),
-        None if periods is None else int(_PERIODS.checked("periods", periods)),
-        None if max_periods is None else int(_PERIODS.checked("max_periods", max_periods)),
-        None if max_seconds is None else POSITIVE.checked("max_seconds", max_seconds),
-    )
+def _stop(choice: MethodChoice, **given: float | None) -> Stop:
+    if refused := conflict(choice, given):
+        raise ParameterError(*refused, given[refused[0]])
+    rules = {"precision": _PRECISION, "max_seconds": POSITIVE}
+    checked: dict[str, Any] = {
+        key: rules[key].checked(key, value) if key in rules else int(_AMOUNT.checked(key, value))
+        for key, value in given.items()
+        if value is not None
+    }
+    return Stop.given(**checked)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETDOWN, CARETUP
@@ -44,6 +45,7 @@ Indices = NDArray[np.intp]
 _MAIN_HEIGHT = 2.25
 _RATIO_HEIGHT = 0.68
 _BAND = "#d9d9d9"
+_SHADE = 0.5
 _MARKERS_PER_CURVE = 45
 _MARKERS_PER_PANEL = 90
 _TAGS_PER_CURVE = 6
@@ -60,7 +62,15 @@ class _Look:
     def colour(self) -> str:
         return COLOURS[self.index]
 
-    def markers(self, x: Doubles, y: Doubles, *, filled: bool = False, alpha: float = 1) -> Line2D:
+    def markers(
+        self,
+        x: Doubles,
+        y: Doubles,
+        *,
+        filled: bool = False,
+        weighted: bool = False,
+        alpha: float = 1,
+    ) -> Line2D:
         marker, size = MARKERS[self.index]
         return Line2D(
             x,
@@ -69,7 +79,7 @@ class _Look:
             marker=marker,
             markersize=0.8 * size if filled else size,
             color=self.colour,
-            markerfacecolor=self.colour if filled else "white",
+            markerfacecolor=self.colour if filled else _face(self.colour, weighted),
             alpha=alpha,
             zorder=3 if alpha == 1 else 1.8,
         )
@@ -89,6 +99,11 @@ class _Look:
         shown = np.zeros_like(seen)
         shown[seen] = self.thinned(series.levels_db[seen], most)
         return shown
+
+
+def _face(colour: str, weighted: bool) -> str:
+    red, green, blue = (1 - _SHADE * weighted * (1 - each) for each in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def draw_page(result: Result, page: Page) -> Figure:
@@ -152,12 +167,29 @@ def _legends(
             if key and not any(each.has_formula for each in series if each.case is case):
                 suffix = " (no formula)"
             markers.append(Entry(marker, label._replace(text=label.text + suffix)))
-        elif simulated:
+        elif simulated and not any(each.weighted.any() for each in series):
             key.append(Entry(marker, Label("simulation")))
+    key += _methods(series, looks[cases[0].number].colour if not markers else INK)
     if any(each.case.simulate and each.has_formula for each in series):
         band = Label(f"±{percent_text(experiment.tolerance)}")
         key.append(Entry(Patch(facecolor=_BAND), band))
     return [markers, key]
+
+
+def _methods(series: Sequence[Series], colour: str) -> list[Entry]:
+    """Entries for the two kinds of marker, if any point is weighted."""
+    used = {bool(x) for each in series for x in each.weighted[each.simulated > 0]}
+    marker, size = MARKERS[0]
+    return [
+        Entry(
+            Line2D(
+                [], [], ls="none", marker=marker, ms=size, c=colour, mfc=_face(colour, weighted)
+            ),
+            Label("weighted" if weighted else "counted"),
+        )
+        for weighted in sorted(used)
+        if True in used
+    ]
 
 
 def _draw_theory(
@@ -186,8 +218,8 @@ def _draw_theory(
 def _draw_simulation(axes: Axes, series: Series, look: _Look) -> None:
     shown = look.shown(series)
     interval = series.ci_low, series.ci_high
-    _draw_points(axes, series.levels_db, series.simulated, interval, shown, series.reliable, look)
-    bounded = np.flatnonzero((series.simulated == 0) & (series.ci_high > 0))
+    _draw_points(axes, series, series.simulated, interval, shown, series.reliable, look)
+    bounded = np.flatnonzero((series.simulated == 0) & (drawable(series.ci_high) > 0))
     if bounded.size:
         # A long row of equal bounds says no more than the one nearest the data.
         seen = np.flatnonzero(series.simulated > 0)
@@ -227,7 +259,7 @@ def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
         line = _line(levels, np.where(firm, drawable(ratio), np.nan), look.colour, ())
         line.set_linewidth(0.5)
         axes.add_line(line)
-    _draw_points(axes, levels, ratio, (low, high), shown & series.reliable, firm, look)
+    _draw_points(axes, series, ratio, (low, high), shown & series.reliable, firm, look)
     # A formula that is refuted where nothing was seen has no ratio, and is beyond any.
     unseen = series.disagrees & (series.simulated == 0)
     shown[unseen] = look.thinned(levels[unseen], _MARKERS_PER_CURVE)
@@ -242,7 +274,7 @@ def _draw_ratios(axes: Axes, series: Series, look: _Look) -> None:
 
 def _draw_points(
     axes: Axes,
-    x: Doubles,
+    series: Series,
     y: Doubles,
     interval: tuple[Doubles, Doubles],
     shown: Mask,
@@ -250,7 +282,7 @@ def _draw_points(
     look: _Look,
 ) -> None:
     """Markers with their intervals; those that are not `firm` are faint."""
-    bottom, top = axes.get_ylim()
+    x, (bottom, top) = series.levels_db, axes.get_ylim()
     low, high = (np.clip(end, bottom, top) for end in interval)
     visible = shown & (bottom <= y) & (y <= top)
     for chosen, alpha in ((visible & ~firm, FAINT), (visible & firm, 1.0)):
@@ -259,7 +291,9 @@ def _draw_points(
             bars = Line2D(x[chosen].repeat(3), ends, color=look.colour, lw=0.6, alpha=alpha)
             bars.set(solid_capstyle="butt", zorder=2.2 if alpha == 1 else 1.7)
             axes.add_line(bars)
-            axes.add_line(look.markers(x[chosen], y[chosen], alpha=alpha))
+        for weighted in np.unique(series.weighted[chosen]):
+            own = chosen & (series.weighted == weighted)
+            axes.add_line(look.markers(x[own], y[own], weighted=weighted, alpha=alpha))
 
 
 def _line(x: Doubles, y: Doubles, colour: str, dashes: tuple[float, ...]) -> Line2D:

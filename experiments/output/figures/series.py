@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.drawing.canvas import Limits
 from experiments.experiment import Case, Doubles, Mask, Statistic
-from experiments.judging.levels import UNRESOLVED
+from experiments.judging.levels import TOO_LIGHT, UNRESOLVED
 from experiments.output.labels import claimed_levels
 from experiments.output.pages import Page
 
@@ -44,6 +44,7 @@ class Series:
     disagrees: Mask
     claimed: Mask
     """The levels at which the formula claims to hold."""
+    weighted: Mask
     reliable: Mask
     """The levels at which the simulation has enough data."""
 
@@ -85,7 +86,11 @@ def _of(case: Case, rows: pd.DataFrame) -> list[Series]:
     )
     levels = numbers.pop("level_db")
     # A row has one note, so another formula's row may be the only one to tell of scarce data.
-    is_noted = (np.char.find(notes, "too few") >= 0) | (notes == UNRESOLVED)
+    is_noted = (
+        (np.char.find(notes, "too few") >= 0)
+        | np.char.endswith(notes, TOO_LIGHT)
+        | (notes == UNRESOLVED)
+    )
     scarce = np.isin(levels, levels[is_noted])
     narrow = numbers["ci_high"] / _WIDEST_INTERVAL < numbers["ci_low"]
     reliable = (numbers["simulated"] > 0) & narrow & ~scarce
@@ -96,6 +101,7 @@ def _of(case: Case, rows: pd.DataFrame) -> list[Series]:
             levels_db=levels[own],
             disagrees=verdicts[own] == "disagrees",
             claimed=claimed_levels(case, formula, levels[own]),
+            weighted=(rows[case.method_column] == "weighted").to_numpy(bool)[own],
             reliable=reliable[own],
             **{column: values[own] for column, values in numbers.items()},
         )

@@ -1,0 +1,179 @@
+"""The stages by which a case is simulated, and which method each level takes in the end.
+
+count a little → pilot → weight → compare the two → count on, where that would do better
+"""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, replace
+from itertools import dropwhile
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fadesim.montecarlo.counting import CentralCounting, Counting
+from fadesim.montecarlo.crosscheck import CrossCheck
+from fadesim.montecarlo.estimates import Either, Reordered, half_width, stretch
+from fadesim.montecarlo.findings import Findings
+from fadesim.montecarlo.method import Batch, Method, MethodChoice, Reason, Stop
+from fadesim.montecarlo.tally import Tally
+from fadesim.montecarlo.weighted import WeightedEstimates
+from fadesim.montecarlo.weighting import NEPERS_PER_DB, PILOT, Piloting, Weighting
+from fadesim.paths.times import Doubles, Integers
+
+Outlook = tuple[Reason | None, float]
+"""Why to stop, if at all, and the size that is expected."""
+
+# A level with this share of the time beyond it is counted about as well as any.
+_CENTRAL = 0.08
+_WIDEST_CENTRAL_DB = 150
+# Guesses for a progress bar, until each stage shows its own pace.
+_PILOT_SECONDS, _WEIGHTING_SECONDS = 0.7, 2.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Batches of `method`, which are added in order to `sums` until `outlook` gives a reason.
+
+    `outlook` takes the sums, and the seconds that the whole case has taken.
+    """
+
+    method: Method[Any]
+    batches: Iterator[Batch]
+    outlook: Callable[[Any, float], Outlook]
+    sums: Any = None
+    seconds_after: float = 0.0
+    """A guess at the later stages."""
+
+
+class Reached(NamedTuple):
+    sums: Any
+    reason: Reason
+    seconds: float
+
+
+Course = Generator[Stage, Reached, Findings]
+
+
+def course(counting: Counting, choice: MethodChoice, stop: Stop) -> Course:
+    if choice == "counted" or (choice == "auto" and stop.precision is None):
+        counted = yield _counting_on(counting, stop)
+        return counting.findings(counted.sums, counted.reason)
+    # With a fixed number of states, the count is only there to check them.
+    for_counts = replace(stop, precision=stop.precision or Stop.precision)
+    counted = yield _counting_a_little(counting, for_counts)
+    found = counting.findings(counted.sums, counted.reason)
+    assert for_counts.precision
+    if choice == "auto" and (_widths(found) <= for_counts.precision).all():
+        return found
+
+    pilot = pilot_of(counting)
+    piloted = yield Stage(pilot, iter([PILOT]), lambda *_: ("states", 1), None, _WEIGHTING_SECONDS)
+    if not (plan := piloted.sums.plan):
+        found = yield from _counted_to_the_end(counting, for_counts, counted, piloted.seconds)
+        return replace(found, obstacle=piloted.sums.obstacle)
+    weighting = Weighting(pilot, plan)
+    weighed = yield Stage(
+        weighting, weighting.batches(stop), lambda sums, time: weighting.outlook(sums, stop, time)
+    )
+    estimates, places = WeightedEstimates(weighed.sums, plan), weighting.places
+    lcr, cdf, afd = (Reordered(x, places) for x in (estimates.lcr, estimates.cdf, estimates.afd))
+    weighted = replace(found, lcr=lcr, cdf=cdf, afd=afd, resolution_bias=np.zeros(places.size))
+
+    if choice == "auto":
+        stage = _counting_where_better(counting, for_counts, counted.sums, _widths(weighted))
+        if not stage.outlook(counted.sums, weighed.seconds)[0]:
+            counted = yield stage
+            found = counting.findings(counted.sums, counted.reason)
+    check = _compared(found, estimates, places)
+    central = np.unique(plan.central_levels)
+    central = central[abs(central) < _WIDEST_CENTRAL_DB * NEPERS_PER_DB]
+    if plan.windows.scales[places].max() < _CENTRAL and central.size and not check.differs_db:
+        checking = CentralCounting.beside(counting, tuple((central / NEPERS_PER_DB).tolist()))
+        checked = yield _counting_a_little(checking, for_counts, weighed.seconds)
+        central_found = checking.findings(checked.sums, checked.reason)
+        check = _compared(central_found, estimates, np.searchsorted(plan.windows.levels, central))
+
+    if check.differs_db:
+        found = yield from _counted_to_the_end(counting, for_counts, counted, weighed.seconds)
+        return replace(found, states=weighed.sums.size, cross_check=check)
+    is_weighted = _widths(found) > np.maximum(_widths(weighted), for_counts.precision)
+    is_weighted |= choice == "weighted"
+    is_the_count = choice == "auto" and counted.reason == "max_periods"
+    return replace(
+        found,
+        lcr=Either(is_weighted, lcr, found.lcr),
+        cdf=Either(is_weighted, cdf, found.cdf),
+        afd=Either(is_weighted, afd, found.afd),
+        resolution_bias=np.where(is_weighted, 0, found.resolution_bias),
+        is_weighted=is_weighted,
+        states=weighed.sums.size,
+        cross_check=check,
+        stopped_by="max_periods"
+        if is_the_count and weighed.reason == "precision"
+        else weighed.reason,
+    )
+
+
+def pilot_of(counting: Counting) -> Piloting:
+    return Piloting(
+        counting.graph, counting.levels_db, counting.seed, counting.case, counting.digest
+    )
+
+
+def _counting_on(counting: Counting, stop: Stop, sums: Tally | None = None) -> Stage:
+    done = sums.blocks if sums else 0
+    batches = dropwhile(lambda batch: batch.first_block < done, counting.batches(stop))
+    return Stage(counting, batches, lambda sums, time: counting.outlook(sums, stop, time), sums)
+
+
+def _counting_a_little(counting: Counting, stop: Stop, spent: float = 0.0) -> Stage:
+    """Enough to check the weights, in about a second."""
+    hurried = replace(stop, max_seconds=stop.max_seconds and stop.max_seconds / 3)
+
+    def outlook(sums: Tally, seconds: float) -> Outlook:
+        reason, expected = counting.outlook(sums, hurried, seconds - spent)
+        is_enough = sums.size >= counting.cheap_periods
+        return reason or ("precision" if is_enough else None), min(expected, counting.cheap_periods)
+
+    later = 0 if spent else _PILOT_SECONDS + _WEIGHTING_SECONDS
+    return replace(_counting_on(counting, stop), outlook=outlook, seconds_after=later)
+
+
+def _counted_to_the_end(counting: Counting, stop: Stop, counted: Reached, seconds: float) -> Course:
+    """As if nothing else had been tried."""
+    if reason := counting.outlook(counted.sums, stop, seconds)[0]:
+        return counting.findings(counted.sums, reason)
+    counted = yield _counting_on(counting, stop, counted.sums)
+    return counting.findings(counted.sums, counted.reason)
+
+
+def _counting_where_better(counting: Counting, stop: Stop, begun: Tally, rivals: Doubles) -> Stage:
+    """For the levels that weighting left short, and whose half-widths `rivals` it could beat."""
+
+    def outlook(sums: Tally, seconds: float) -> Outlook:
+        assert stop.precision
+        if sums.size >= stop.max_periods:
+            return "max_periods", sums.size
+        widths = _widths(counting.findings(sums, "precision"))
+        at_best = widths * np.sqrt(sums.size / stop.max_periods)
+        is_wanted = (np.minimum(widths, rivals) > stop.precision) & (at_best < rivals)
+        if not is_wanted.any():
+            return "precision", sums.size
+        needed = sums.size * (widths[is_wanted].max() / stop.precision) ** 2
+        return stop.outlook_in_time(sums.size, min(needed, stop.max_periods), seconds)
+
+    return replace(_counting_on(counting, stop, begun), outlook=outlook)
+
+
+def _compared(counted: Findings, estimates: WeightedEstimates, places: Integers) -> CrossCheck:
+    weighted = Reordered(estimates.lcr, places), Reordered(estimates.cdf, places)
+    pair = counted.lcr, counted.cdf
+    return CrossCheck.of(counted.levels_db, pair, weighted, counted.resolution_bias)
+
+
+def _widths(found: Findings) -> Doubles:
+    """At each level, the relative half-width of the least precise statistic."""
+    estimates = found.lcr, found.cdf, found.afd
+    return np.asarray(
+        np.max([*map(half_width, estimates)], axis=0) + stretch(found.resolution_bias) - 1
+    )

@@ -1,0 +1,1 @@
+"""States drawn where fades are, and the weights that make them a fair sample."""

@@ -1,0 +1,153 @@
+"""Learning where a channel's fades come from.
+
+Each round draws from the components so far, and from scouts. So a cause that takes over only in a
+deep fade is found, though no shallower fade leads to it. The figures here were set on the channels
+of `benchmarks/weighted.py`. They bear on the variance, and never on the mean.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from fadesim.graph.states import States
+from fadesim.paths.times import Doubles
+from fadesim.weighting.fitting import refitted
+from fadesim.weighting.mixture import Mixture
+from fadesim.weighting.ruler import DEEPEST
+from fadesim.weighting.scouts import scouts_of
+from fadesim.weighting.survey import Survey
+
+_STATES_PER_ROUND = 2**14
+_COMPONENTS, _ADMITTED_PER_ROUND = 40, 6
+_FEWEST_ROUNDS, _MOST_ROUNDS, _QUIET_ROUNDS, _SETTLING_ROUNDS = 12, 80, 4, 3
+# A round is quiet if no state makes this much of its unit.
+_SURPRISE = 0.3
+_BETWEEN_LEVELS = 0.15
+_UNTILTED_SHARE, _EVEN_SHARE = 0.02, 0.25
+_BALANCING_STEPS = 8
+_MOST_PATCHES, _PATCH_SHARE, _PATCHES_PER_ROUND, _ROUNDS_WITHOUT_A_PATCH = 88, 0.003, 6, 5
+# A patch must save this share of a unit's usual variance.
+_WORTH = 0.1
+_GAP = 0.05
+_MOST_ROWS_WITH_GAINS = 16
+_WIDEN = 0.3
+
+
+class Pilot:
+    """For the rising `levels` of ln(power). `before_round` may raise, to give it up."""
+
+    def __init__(
+        self,
+        law: States,
+        levels: Doubles,
+        generator: np.random.Generator,
+        before_round: Callable[[], None],
+    ) -> None:
+        self._law, self._levels, self._generator = law, levels, generator
+        self._before_round, self._groups, self._depth = before_round, law.groups, 30.0
+        self._size = _STATES_PER_ROUND * (1 if law.size <= 8 else 2)
+
+    def learn(self) -> Survey:
+        """A last survey, from a mixture that serves every level."""
+        mixture = self._explored()
+        for _ in range(_SETTLING_ROUNDS):
+            survey = self._survey(mixture, 2)
+            mixture = _improved(survey, len(mixture), survey.needs(self._levels, _BETWEEN_LEVELS))
+        # Too narrow a Gaussian gives weights of infinite variance, and too wide a one costs little.
+        deviations = mixture.deviations * (1 + _WIDEN / max(self._law.means.size, 1) ** 0.5)
+        deviations[0] = 1
+        survey = self._survey(replace(mixture, deviations=deviations), 4)
+        return self._survey(self._patched(_balanced(survey, survey.needs(self._levels))), 4)
+
+    def _explored(self) -> Mixture:
+        mixture = Mixture.untilted(self._law, with_gains=self._law.size <= _MOST_ROWS_WITH_GAINS)
+        quiet = 0
+        for number in range(1, _MOST_ROUNDS):
+            survey = self._scouted(mixture, 0.25)
+            deepest = float(survey.ruler.depth(self._levels).max())
+            self._depth = min(deepest, 2 * self._depth, DEEPEST) + 5
+            needs = survey.needs(self._levels, 0.5)
+            mixture = _improved(survey, len(mixture), needs)
+            quiet = quiet + 1 if needs.max() < _SURPRISE else 0
+            if number >= _FEWEST_ROUNDS and quiet >= _QUIET_ROUNDS:
+                break
+        return mixture
+
+    def _patched(self, mixture: Mixture) -> Mixture:
+        """A fit neglects a cause of 1% of the fades, which would then come up seldom, and hugely.
+
+        So scouts that cover such a gap join the mixture as they are, until no more are found.
+        """
+        most, quiet = len(mixture) + _MOST_PATCHES, 0
+        while quiet < _ROUNDS_WITHOUT_A_PATCH and len(mixture) < most:
+            survey = self._scouted(mixture, 0.5)
+            patches = _patches(survey, len(mixture), survey.needs(self._levels))
+            shares = np.append(mixture.shares, np.full(len(patches), _PATCH_SHARE))
+            mixture = Mixture.joined([mixture, survey.mixture[patches]], shares)
+            quiet = 0 if patches else quiet + 1
+        return mixture
+
+    def _scouted(self, mixture: Mixture, share: float) -> Survey:
+        scouts = scouts_of(mixture, self._groups, self._depth, self._generator)
+        shares = np.append(mixture.shares * (1 - share), scouts.shares * share)
+        return self._survey(Mixture.joined([mixture, scouts], shares), 1)
+
+    def _survey(self, mixture: Mixture, multiple: int) -> Survey:
+        self._before_round()
+        return Survey.of(self._law, mixture, multiple * self._size, self._generator)
+
+
+def _improved(survey: Survey, settled: int, needs: Doubles) -> Mixture:
+    """Refits the first `settled` components and the best of the others, less the least useful."""
+    squares = np.square(needs).astype(np.float32)
+    merits = np.einsum("ki,i->k", survey.parts[settled:], squares)
+    admitted = np.argsort(-merits, kind="stable")[:_ADMITTED_PER_ROUND]
+    kept = np.append(np.arange(settled), settled + admitted)
+    parts = survey.parts[kept]
+    while kept.size > _COMPONENTS:
+        # The variance that each would add by leaving.
+        total = parts.sum(0)
+        rises = parts / (total * np.float32(1.0001) - parts)
+        worst = 1 + int(np.einsum("ki,i->k", rises, squares / (total + 1e-3))[1:].argmin())
+        kept, parts = np.delete(kept, worst), np.delete(parts, worst, 0)
+    parts /= parts.sum(0) + 1e-3
+    fitted = refitted(survey.mixture[kept], survey.states, survey.logs, needs, parts)
+    masses = np.einsum("ki,i->k", parts, needs.astype(np.float32)).astype(float)
+    shares = masses / max(masses.sum(), 1e-300) + _EVEN_SHARE / kept.size
+    shares[0] += _UNTILTED_SHARE
+    return replace(fitted, shares=shares / shares.sum())
+
+
+def _balanced(survey: Survey, needs: Doubles) -> Mixture:
+    """With shares that lessen the variance of the worst units."""
+    old, units = survey.mixture.shares, survey.units
+    parts, squares = survey.parts[:, survey.order], np.square(needs[survey.order])
+    shares, emphasis = old, np.ones(units[-1] + 1)
+    for _ in range(_BALANCING_STEPS):
+        density = np.einsum("k,ki->i", (shares / old).astype(np.float32), parts)
+        variances = np.bincount(units, squares / density)
+        emphasis *= (variances / max(variances.max(), 1e-300) + 1e-3) ** 0.7
+        emphasis = emphasis / emphasis.max() + 1e-3
+        demands = (emphasis[units] * squares / density**2).astype(np.float32)
+        shares = shares * np.sqrt(np.einsum("ki,i->k", parts, demands) / old + 1e-100)
+        shares = np.maximum(shares / shares.sum(), _EVEN_SHARE / old.size)
+    return replace(survey.mixture, shares=shares / shares.sum())
+
+
+def _patches(survey: Survey, settled: int, needs: Doubles) -> list[int]:
+    """The scouts that would each lessen the variance of the `settled` components the most."""
+    shares = survey.mixture.shares
+    density = survey.parts[:settled].sum(0) / shares[:settled].sum()
+    by_unit = np.bincount(survey.units, np.square(needs)[survey.order])
+    usual = np.median(by_unit[by_unit >= min(by_unit.max(), 1 / needs.size)])
+    gaps = np.flatnonzero(density < _GAP)
+    added = survey.parts[settled:, gaps] * (_PATCH_SHARE / shares[settled:, np.newaxis])
+    squares, density, patches = np.square(needs[gaps]), density[gaps].astype(float), []
+    for _ in range(_PATCHES_PER_ROUND):
+        savings = (squares / density - squares / (density + added)).sum(1)
+        if not savings.max() > _WORTH * usual:
+            break
+        patches.append(settled + (best := int(savings.argmax())))
+        density, added[best] = density + added[best], 0
+    return patches

@@ -1,0 +1,127 @@
+"""What a pilot settles for the rest of a run. It is stored, so that every worker has the same."""
+
+import json
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fadesim.graph.description import Graph
+from fadesim.graph.gradients import obstacle
+from fadesim.graph.nodes import Operation
+from fadesim.graph.states import States
+from fadesim.paths.times import Doubles
+from fadesim.weighting.mixture import Mixture
+from fadesim.weighting.pilot import Pilot
+from fadesim.weighting.survey import NoPower
+from fadesim.weighting.windows import FIRST_KERNEL, KERNELS, TAIL, Windows
+
+# Beyond this, the noise in a learnt tilt outweighs it, and a pilot takes minutes.
+_MOST_ROWS = 256
+# A recipe that differs in one block of fifty shows it within so many, 99 times in 100.
+_REBUILDS = 256
+_TRIAL_BLOCKS, _TRIAL_STATES, _FEWEST_ROWS_FOR_A_SUM = 6, 2**15, 3
+
+
+class Inapplicable(Exception):
+    """The weighted method cannot serve a channel, for the reason in the message."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The windows are those of the levels that were asked for, and of `central_levels`."""
+
+    mixture: Mixture
+    windows: Windows
+    central_levels: Doubles
+    unknown_share: float
+    has_corners: bool
+    """Whether the LCR may be other than a smooth function of the level."""
+    by_sum: bool = False
+
+    @classmethod
+    def learnt(
+        cls,
+        graph: Graph,
+        levels: Doubles,
+        generator: np.random.Generator,
+        before_round: Callable[[], None],
+    ) -> "Plan":
+        """For the rising `levels` of ln(power). Raises `Inapplicable`."""
+        law = states_of(graph)
+        described = graph.describe()
+        if graph.rebuild and any(graph.rebuild().describe() != described for _ in range(_REBUILDS)):
+            raise Inapplicable("its power_path is not the same each time")
+        try:
+            survey = Pilot(law, levels, generator, before_round).learn()
+        except NoPower:
+            raise Inapplicable("its power is never a positive number") from None
+        served = np.union1d(levels, survey.central_levels)
+        windows = Windows.of(served, survey.ruler, survey.log_weights, survey.speeds)
+        # Functions may level off, and so may lines of sight that beat.
+        has_corners = law.has_lines or any(x.operation is Operation.FUNCTION for x in graph.steps)
+        plan = cls(survey.mixture, windows, survey.central_levels, law.unknown_share, has_corners)
+        if law.size < _FEWEST_ROWS_FOR_A_SUM:
+            return plan
+        return min(plan, replace(plan, by_sum=True), key=lambda x: x.trial(law, generator))
+
+    def block(
+        self, law: States, size: int, generator: np.random.Generator
+    ) -> tuple[Doubles, Doubles, float]:
+        """The windows' sums and largest terms, and the weight of states that gave no number."""
+        sums, largest = np.zeros((2, 1 + KERNELS, self.windows.levels.size))
+        lost = 0.0
+        for sample in self.mixture.draw(size, generator, by_sum=self.by_sum):
+            log_powers, speeds = law.observe(sample.states)
+            weights = np.exp(sample.log_weights)
+            if not (is_known := np.isfinite(speeds) & np.isfinite(log_powers)).all():
+                is_lost = ~is_known & ~np.isinf(log_powers)
+                lost += weights[is_lost].sum()
+                weights[is_lost] = log_powers[is_lost] = speeds[~is_known] = 0
+            found = self.windows.sums(log_powers, weights, speeds)
+            sums, largest = sums + found[0], np.maximum(largest, found[1])
+        return sums, largest, lost
+
+    def trial(self, law: States, generator: np.random.Generator) -> float:
+        """The relative variance of a few blocks, over all levels."""
+        blocks = [self.block(law, _TRIAL_STATES, generator)[0] for _ in range(_TRIAL_BLOCKS)]
+        sums = np.array(blocks)[:, [TAIL, FIRST_KERNEL]]
+        return float((sums / np.maximum(abs(sums).mean(0), 1e-100)).var(0).sum())
+
+    def suits(self, graph: Graph) -> bool:
+        """Whether its states are those of `graph`, which may have changed since it was learnt."""
+        try:
+            law = states_of(graph)
+        except Inapplicable:
+            return False
+        ours, theirs = self.mixture[:1], Mixture.untilted(law, with_gains=False)
+        return all(
+            x.shape == y.shape and np.allclose(x, y)
+            for x, y in ((ours.shapes, theirs.shapes), (ours.offsets, theirs.offsets))
+        )
+
+    def as_data(self) -> dict[str, Any]:
+        return dict(json.loads(json.dumps(asdict(self), default=np.ndarray.tolist)))
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "Plan":
+        mixture, windows, central_levels, *rest = (data[name] for name in cls.__annotations__)
+        arrays = {name: np.array(each, float) for name, each in mixture.items()}
+        if arrays["gains"].ndim < 3:
+            arrays["gains"] = np.zeros((arrays["shares"].size, 0, 0))
+        windows = {name: np.array(x) if isinstance(x, list) else x for name, x in windows.items()}
+        return cls(Mixture(**arrays), Windows(**windows), np.array(central_levels), *rest)
+
+    def digest(self) -> str:
+        return f"{zlib.crc32(json.dumps(self.as_data()).encode()):08x}"
+
+
+def states_of(graph: Graph) -> States:
+    """Raises `Inapplicable`."""
+    if reason := obstacle(graph):
+        raise Inapplicable(reason)
+    if (law := States(graph)).size > _MOST_ROWS:
+        raise Inapplicable(f"its state has {law.size} numbers, and {_MOST_ROWS} is the most")
+    return law

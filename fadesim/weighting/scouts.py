@@ -1,0 +1,68 @@
+"""Random variations of a mixture's components, which look for causes of fades that it lacks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fadesim.paths.times import Doubles
+from fadesim.weighting.mixture import Mixture
+
+Mask = NDArray[np.bool_]
+
+SCOUTS = 128
+# A fade of a source by more e-folds than this is reached in steps.
+_DEEPEST_FADE, _MOST_WIDENING = 60.0, 3.0
+
+
+def scouts_of(
+    mixture: Mixture, groups: Mask, depth: float, generator: np.random.Generator
+) -> Mixture:
+    """In each, one of the `groups` of rows is widened, taken from another, or tilted anew.
+
+    A new tilt is up to `depth` e-folds rare, and may come with other rows that lose theirs.
+    """
+
+    def chance(probability: float) -> Mask:
+        return generator.random((SCOUTS, 1)) < probability
+
+    parents, donors = (mixture[generator.integers(len(mixture), size=SCOUTS)] for _ in range(2))
+    varied, other = groups[generator.integers(len(groups), size=(2, SCOUTS))]
+    is_new = chance(0.5)
+    untilted = is_new & (chance(0.3) | (other & chance(0.5)))
+    kept = _chosen(untilted, mixture[np.zeros(SCOUTS, int)], parents)
+    near = _chosen(chance(0.3), donors, _widened(parents, generator))
+    changed = _chosen(is_new, _tilted(mixture[0], varied, depth, generator), near)
+    return _chosen(varied, changed, kept)
+
+
+def _chosen(rows: Mask, these: Mixture, others: Mixture) -> Mixture:
+    chi = these.shapes.shape[1]
+    rows = np.broadcast_to(rows, (SCOUTS, these.rows))
+    of_chi, of_gaussians = rows[:, :chi], rows[:, chi:]
+    masks = of_chi, of_chi, of_gaussians, of_gaussians, of_gaussians[..., np.newaxis]
+    arrays = map(np.where, masks, these.arrays[1:], others.arrays[1:])
+    return Mixture(np.full(SCOUTS, 1 / SCOUTS), *arrays)
+
+
+def _widened(parents: Mixture, generator: np.random.Generator) -> Mixture:
+    factor = np.exp(_MOST_WIDENING * generator.random((SCOUTS, 1)) ** 2)
+    # Beyond the true spread, there is little left to find.
+    scales = np.minimum(parents.scales * factor, np.maximum(parents.scales, 1) * factor**0.2)
+    deviations = parents.deviations
+    deviations = np.minimum(deviations * factor**0.5, np.maximum(deviations, 1) * factor**0.1)
+    return Mixture(
+        parents.shares, parents.shapes, scales, parents.offsets, deviations, parents.gains
+    )
+
+
+def _tilted(true: Mixture, rows: Mask, depth: float, generator: np.random.Generator) -> Mixture:
+    """The power of `rows` is scaled down or up, or else their Gaussians are shifted."""
+    part, spread, limit, way, kind, side = generator.random((6, SCOUTS, 1))
+    shapes: Doubles = np.append(true.shapes, np.full(true.offsets.size, 0.5))
+    rarity = depth * part / (rows * shapes).sum(1, keepdims=True)
+    change = rarity + spread * np.sqrt(2 * rarity)
+    scale = np.where(way < 0.6, np.exp(-np.minimum(change, _DEEPEST_FADE * limit)), 1 + change)
+    signs = np.where(generator.random((SCOUTS, true.offsets.size)) < side, 1, -1)
+    shifted, scaled = true.offsets + signs * np.sqrt(rarity), true.offsets * np.minimum(scale, 1)
+    offsets = np.where(kind < 0.3, shifted, scaled)
+    deviations = np.where(kind < 0.3, 1, np.sqrt(scale))
+    return Mixture(true.shares, true.shapes[np.newaxis], scale, offsets, deviations, true.gains * 0)
