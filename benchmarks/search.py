@@ -80,7 +80,7 @@ def examine(number: int, *, seed: int, channels: int, work: float = WORK) -> Out
     config, experiment, refused = draw(seed, number)
     levels_db = np.array(experiment.levels_db)
     counting = method_of(experiment, experiment.cases[0], seed * 10**6 + number)
-    channel, periods = process_of(experiment.cases[0]), _affordable(counting, work)
+    channel, periods = process_of(experiment.cases[0]), affordable(counting, work)
     above_one = np.array(counting.levels_db) + 20 * np.log10(channel.unit)
     found = fadesim.simulate(
         channel, above_one, periods=periods, seed=counting.seed, level_axis="absolute"
@@ -141,7 +141,7 @@ def _truths(experiment: Experiment) -> list[Prediction]:
     return [each for each in predictions if not case.lacks("exact", each.statistic)]
 
 
-def _affordable(counting: Counting, work: float) -> int:
+def affordable(counting: Counting, work: float) -> int:
     """The periods that `work` pays for. A clock would make the search depend on the machine."""
     (power, layout), points = counting.draw(0, 16), []
 

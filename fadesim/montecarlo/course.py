@@ -128,10 +128,16 @@ def _counting_on(counting: Counting, stop: Stop, sums: Tally | None = None) -> S
 
 def _counting_a_little(counting: Counting, stop: Stop, spent: float = 0.0) -> Stage:
     """Enough to check the weights, in about a second."""
+    precision = stop.precision or 0.0
     hurried = replace(stop, max_seconds=stop.max_seconds and stop.max_seconds / 3)
 
     def outlook(sums: Tally, seconds: float) -> Outlook:
         reason, expected = counting.outlook(sums, hurried, seconds - spent)
+        if reason == "precision":
+            # That rule looks at the LCR alone, and a counted level needs all three statistics.
+            found = counting.findings(sums)
+            is_short = (half_width(found.lcr) <= precision) & (_widths(found) > precision)
+            reason, expected = (None, 2 * sums.size) if is_short.any() else (reason, expected)
         is_enough = sums.size >= counting.cheap_periods
         return reason or ("precision" if is_enough else None), min(expected, counting.cheap_periods)
 

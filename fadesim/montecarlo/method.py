@@ -34,7 +34,7 @@ class Stop:
         max_states: int | None = None,
     ) -> Self:
         """With the defaults for what is None."""
-        is_open = precision and not max_periods
+        is_open = precision and not (max_periods or periods)
         return cls(
             precision=None if periods or states else precision or cls.precision,
             max_periods=periods
@@ -60,7 +60,7 @@ def conflict(choice: MethodChoice, given: Mapping[str, object]) -> tuple[str, st
     keys = {key for key, value in given.items() if value is not None}
     if "periods" in keys and keys & {"precision", "max_periods"}:
         return "periods", "given without precision and max_periods"
-    if "periods" in keys and (choice == "weighted" or keys & {"states", "max_states"}):
+    if "periods" in keys and (choice == "weighted" or "states" in keys):
         return "periods", "left out where states are weighted: it counts, and weights nothing"
     if "states" in keys and keys & {"precision", "max_states"}:
         return "states", "given without precision and max_states"

@@ -163,6 +163,8 @@ class Weighting:
         needed = sums.size * (np.minimum(reach, 1e3) / stop.precision) ** 2
         needed = np.where(found.lcr.reliable[places], needed, np.maximum(needed, 2 * sums.size))
         is_hopeless = ~found.is_in_range[places] | (needed > _WORTH_PURSUING**2 * stop.max_states)
+        if is_hopeless.all() and found.is_in_range[places].any():
+            return stop.max_states
         patience = min(_PATIENCE * stop.max_states, _CHEAP_NUMBERS / self._cost)
         worst = needed[~is_hopeless].max(initial=patience * is_hopeless.any())
         if sums.effective_blocks < ENOUGH_BLOCKS:

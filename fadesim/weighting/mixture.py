@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, gammainccinv, gammaincinv, gammaln, log_expit, ndtri
 
-from fadesim._compile import inlined, kernel
+from fadesim._compile import kernel
 from fadesim.graph.states import States
 from fadesim.paths.times import Doubles, Integers
 
@@ -213,8 +213,8 @@ def _log_weights(
     chi, size = logs.shape
     result, exponents = np.empty(size), np.empty((constants.size, _TILE))
     x, log = np.ones((states.shape[0], _TILE)), np.zeros((chi, _TILE))
-    top, residuals = np.empty(_TILE), np.empty(_TILE)
-    total, part = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32)
+    top, scratch = np.empty(_TILE), np.empty(_TILE)
+    total, part = np.zeros(_TILE, np.float32), np.zeros(_TILE, np.float32)
     for first in range(0, size, _TILE):
         count = min(_TILE, size - first)
         for row in range(states.shape[0]):
@@ -235,23 +235,24 @@ def _log_weights(
             for row in range(offsets.shape[1]):
                 offset, factor = offsets[k, row], 0.5 * sharpness[k, row] ** 2
                 for i in range(count):
-                    residuals[i] = x[chi + row, i] - offset
+                    scratch[i] = x[chi + row, i] - offset
                 for earlier in range(gains.shape[2]):
                     gain = gains[k, row, earlier]
                     if gain != 0:
                         for i in range(count):
-                            residuals[i] -= gain * x[earlier, i]
+                            scratch[i] -= gain * x[earlier, i]
                 for i in range(count):
-                    exponents[k, i] -= factor * residuals[i] * residuals[i]
+                    exponents[k, i] -= factor * scratch[i] * scratch[i]
+            # A maximum that is taken in place does not vectorise.
             for i in range(count):
-                top[i] = exponents[k, i] if exponents[k, i] > top[i] else top[i]
+                scratch[i] = max(top[i], exponents[k, i])
+            for i in range(count):
+                top[i] = scratch[i]
         total[:] = 0
         for k in range(constants.size):
             for i in range(count):
                 part[i] = exponents[k, i] - top[i]
-            for i in range(count):
-                part[i] = _exp(part[i] if part[i] > np.float32(-32) else np.float32(-32))
-                total[i] += part[i]
+            _add_exponentials(part, total)
             if parts.shape[0]:
                 for i in range(count):
                     parts[k, np.uint64(first + i)] = part[i]
@@ -263,14 +264,19 @@ def _log_weights(
     return result
 
 
-@inlined
-def _exp(x: np.float32) -> np.float32:
-    """From −32 to 0, within 3e-6. Unlike the library's, it vectorises, and is ten times as fast."""
-    y, one = x * np.float32(1 / 32), np.float32(1)
-    power = np.float32(1 / 6) + y * (np.float32(1 / 24) + y * np.float32(1 / 120))
-    power = one + y * (one + y * (np.float32(1 / 2) + y * power))
-    power *= power
-    power *= power
-    power *= power
-    power *= power
-    return power * power
+@kernel
+def _add_exponentials(values: Singles, totals: Singles) -> None:
+    """In place, from −32 to 0 within 3e-6. Unlike the library's exp, this vectorises well."""
+    one, half = np.float32(1), np.float32(0.5)
+    for i in range(values.size):
+        y = max(values[i] * np.float32(1 / 32), -one)
+        square = y * y
+        high = np.float32(1 / 24) + y * np.float32(1 / 120)
+        values[i] = (one + y) + square * ((half + y * np.float32(1 / 6)) + square * high)
+    for i in range(values.size):
+        power = values[i] * values[i]
+        power *= power
+        power *= power
+        power *= power
+        values[i] = power * power
+        totals[i] += values[i]

@@ -16,7 +16,7 @@ from fadesim.weighting.fitting import refitted
 from fadesim.weighting.mixture import Mixture
 from fadesim.weighting.ruler import DEEPEST
 from fadesim.weighting.scouts import scouts_of
-from fadesim.weighting.survey import Survey
+from fadesim.weighting.sounding import Sounding
 
 _STATES_PER_ROUND = 2**14
 _COMPONENTS, _ADMITTED_PER_ROUND = 40, 6
@@ -48,27 +48,29 @@ class Pilot:
         self._before_round, self._groups, self._depth = before_round, law.groups, 30.0
         self._size = _STATES_PER_ROUND * (1 if law.size <= 8 else 2)
 
-    def learn(self) -> Survey:
-        """A last survey, from a mixture that serves every level."""
+    def learn(self) -> Sounding:
+        """A last sounding, from a mixture that serves every level."""
         mixture = self._explored()
         for _ in range(_SETTLING_ROUNDS):
-            survey = self._survey(mixture, 2)
-            mixture = _improved(survey, len(mixture), survey.needs(self._levels, _BETWEEN_LEVELS))
+            sounding = self._sounding(mixture, 2)
+            mixture = _improved(
+                sounding, len(mixture), sounding.needs(self._levels, _BETWEEN_LEVELS)
+            )
         # Too narrow a Gaussian gives weights of infinite variance, and too wide a one costs little.
         deviations = mixture.deviations * (1 + _WIDEN / max(self._law.means.size, 1) ** 0.5)
         deviations[0] = 1
-        survey = self._survey(replace(mixture, deviations=deviations), 4)
-        return self._survey(self._patched(_balanced(survey, survey.needs(self._levels))), 4)
+        sounding = self._sounding(replace(mixture, deviations=deviations), 4)
+        return self._sounding(self._patched(_balanced(sounding, sounding.needs(self._levels))), 4)
 
     def _explored(self) -> Mixture:
         mixture = Mixture.untilted(self._law, with_gains=self._law.size <= _MOST_ROWS_WITH_GAINS)
         quiet = 0
         for number in range(1, _MOST_ROUNDS):
-            survey = self._scouted(mixture, 0.25)
-            deepest = float(survey.ruler.depth(self._levels).max())
+            sounding = self._scouted(mixture, 0.25)
+            deepest = float(sounding.ruler.depth(self._levels).max())
             self._depth = min(deepest, 2 * self._depth, DEEPEST) + 5
-            needs = survey.needs(self._levels, 0.5)
-            mixture = _improved(survey, len(mixture), needs)
+            needs = sounding.needs(self._levels, 0.5)
+            mixture = _improved(sounding, len(mixture), needs)
             quiet = quiet + 1 if needs.max() < _SURPRISE else 0
             if number >= _FEWEST_ROUNDS and quiet >= _QUIET_ROUNDS:
                 break
@@ -81,30 +83,30 @@ class Pilot:
         """
         most, quiet = len(mixture) + _MOST_PATCHES, 0
         while quiet < _ROUNDS_WITHOUT_A_PATCH and len(mixture) < most:
-            survey = self._scouted(mixture, 0.5)
-            patches = _patches(survey, len(mixture), survey.needs(self._levels))
+            sounding = self._scouted(mixture, 0.5)
+            patches = _patches(sounding, len(mixture), sounding.needs(self._levels))
             shares = np.append(mixture.shares, np.full(len(patches), _PATCH_SHARE))
-            mixture = Mixture.joined([mixture, survey.mixture[patches]], shares)
+            mixture = Mixture.joined([mixture, sounding.mixture[patches]], shares)
             quiet = 0 if patches else quiet + 1
         return mixture
 
-    def _scouted(self, mixture: Mixture, share: float) -> Survey:
+    def _scouted(self, mixture: Mixture, share: float) -> Sounding:
         scouts = scouts_of(mixture, self._groups, self._depth, self._generator)
         shares = np.append(mixture.shares * (1 - share), scouts.shares * share)
-        return self._survey(Mixture.joined([mixture, scouts], shares), 1)
+        return self._sounding(Mixture.joined([mixture, scouts], shares), 1)
 
-    def _survey(self, mixture: Mixture, multiple: int) -> Survey:
+    def _sounding(self, mixture: Mixture, multiple: int) -> Sounding:
         self._before_round()
-        return Survey.of(self._law, mixture, multiple * self._size, self._generator)
+        return Sounding.of(self._law, mixture, multiple * self._size, self._generator)
 
 
-def _improved(survey: Survey, settled: int, needs: Doubles) -> Mixture:
+def _improved(sounding: Sounding, settled: int, needs: Doubles) -> Mixture:
     """Refits the first `settled` components and the best of the others, less the least useful."""
     squares = np.square(needs).astype(np.float32)
-    merits = np.einsum("ki,i->k", survey.parts[settled:], squares)
+    merits = np.einsum("ki,i->k", sounding.parts[settled:], squares)
     admitted = np.argsort(-merits, kind="stable")[:_ADMITTED_PER_ROUND]
     kept = np.append(np.arange(settled), settled + admitted)
-    parts = survey.parts[kept]
+    parts = sounding.parts[kept]
     while kept.size > _COMPONENTS:
         # The variance that each would add by leaving.
         total = parts.sum(0)
@@ -112,17 +114,17 @@ def _improved(survey: Survey, settled: int, needs: Doubles) -> Mixture:
         worst = 1 + int(np.einsum("ki,i->k", rises, squares / (total + 1e-3))[1:].argmin())
         kept, parts = np.delete(kept, worst), np.delete(parts, worst, 0)
     parts /= parts.sum(0) + 1e-3
-    fitted = refitted(survey.mixture[kept], survey.states, survey.logs, needs, parts)
+    fitted = refitted(sounding.mixture[kept], sounding.states, sounding.logs, needs, parts)
     masses = np.einsum("ki,i->k", parts, needs.astype(np.float32)).astype(float)
     shares = masses / max(masses.sum(), 1e-300) + _EVEN_SHARE / kept.size
     shares[0] += _UNTILTED_SHARE
     return replace(fitted, shares=shares / shares.sum())
 
 
-def _balanced(survey: Survey, needs: Doubles) -> Mixture:
+def _balanced(sounding: Sounding, needs: Doubles) -> Mixture:
     """With shares that lessen the variance of the worst units."""
-    old, units = survey.mixture.shares, survey.units
-    parts, squares = survey.parts[:, survey.order], np.square(needs[survey.order])
+    old, units = sounding.mixture.shares, sounding.units
+    parts, squares = sounding.parts[:, sounding.order], np.square(needs[sounding.order])
     shares, emphasis = old, np.ones(units[-1] + 1)
     for _ in range(_BALANCING_STEPS):
         density = np.einsum("k,ki->i", (shares / old).astype(np.float32), parts)
@@ -132,17 +134,17 @@ def _balanced(survey: Survey, needs: Doubles) -> Mixture:
         demands = (emphasis[units] * squares / density**2).astype(np.float32)
         shares = shares * np.sqrt(np.einsum("ki,i->k", parts, demands) / old + 1e-100)
         shares = np.maximum(shares / shares.sum(), _EVEN_SHARE / old.size)
-    return replace(survey.mixture, shares=shares / shares.sum())
+    return replace(sounding.mixture, shares=shares / shares.sum())
 
 
-def _patches(survey: Survey, settled: int, needs: Doubles) -> list[int]:
+def _patches(sounding: Sounding, settled: int, needs: Doubles) -> list[int]:
     """The scouts that would each lessen the variance of the `settled` components the most."""
-    shares = survey.mixture.shares
-    density = survey.parts[:settled].sum(0) / shares[:settled].sum()
-    by_unit = np.bincount(survey.units, np.square(needs)[survey.order])
+    shares = sounding.mixture.shares
+    density = sounding.parts[:settled].sum(0) / shares[:settled].sum()
+    by_unit = np.bincount(sounding.units, np.square(needs)[sounding.order])
     usual = np.median(by_unit[by_unit >= min(by_unit.max(), 1 / needs.size)])
     gaps = np.flatnonzero(density < _GAP)
-    added = survey.parts[settled:, gaps] * (_PATCH_SHARE / shares[settled:, np.newaxis])
+    added = sounding.parts[settled:, gaps] * (_PATCH_SHARE / shares[settled:, np.newaxis])
     squares, density, patches = np.square(needs[gaps]), density[gaps].astype(float), []
     for _ in range(_PATCHES_PER_ROUND):
         savings = (squares / density - squares / (density + added)).sum(1)

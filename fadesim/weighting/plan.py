@@ -15,7 +15,7 @@ from fadesim.graph.states import States
 from fadesim.paths.times import Doubles
 from fadesim.weighting.mixture import Mixture
 from fadesim.weighting.pilot import Pilot
-from fadesim.weighting.survey import NoPower
+from fadesim.weighting.sounding import NoPower
 from fadesim.weighting.windows import FIRST_KERNEL, KERNELS, TAIL, Windows
 
 # Beyond this, the noise in a learnt tilt outweighs it, and a pilot takes minutes.
@@ -55,14 +55,16 @@ class Plan:
         if graph.rebuild and any(graph.rebuild().describe() != described for _ in range(_REBUILDS)):
             raise Inapplicable("its power_path is not the same each time")
         try:
-            survey = Pilot(law, levels, generator, before_round).learn()
+            sounding = Pilot(law, levels, generator, before_round).learn()
         except NoPower:
             raise Inapplicable("its power is never a positive number") from None
-        served = np.union1d(levels, survey.central_levels)
-        windows = Windows.of(served, survey.ruler, survey.log_weights, survey.speeds)
+        served = np.union1d(levels, sounding.central_levels)
+        windows = Windows.of(served, sounding.ruler, sounding.log_weights, sounding.speeds)
         # Functions may level off, and so may lines of sight that beat.
         has_corners = law.has_lines or any(x.operation is Operation.FUNCTION for x in graph.steps)
-        plan = cls(survey.mixture, windows, survey.central_levels, law.unknown_share, has_corners)
+        plan = cls(
+            sounding.mixture, windows, sounding.central_levels, law.unknown_share, has_corners
+        )
         if law.size < _FEWEST_ROWS_FOR_A_SUM:
             return plan
         return min(plan, replace(plan, by_sum=True), key=lambda x: x.trial(law, generator))

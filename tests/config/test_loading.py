@@ -122,9 +122,12 @@ def test_ranges(given, levels):
 @pytest.mark.parametrize(
     ("given", "stop"),
     [
-        ({"precision": 0.01}, Stop(precision=0.01, max_periods=10**8)),
+        ({"precision": 0.01}, Stop(precision=0.01, max_periods=10**8, max_states=10**9)),
         ({"max_periods": "1e7"}, Stop(precision=0.003, max_periods=10**7)),
-        ({"max_seconds": 5}, Stop(precision=0.003, max_periods=10**8, max_seconds=5)),
+        (
+            {"max_seconds": 5},
+            Stop(precision=0.003, max_periods=10**8, max_states=10**9, max_seconds=5),
+        ),
     ],
 )
 def test_what_stop_leaves_unsaid(given, stop):
@@ -175,9 +178,10 @@ def test_the_stored_config_keeps_its_key_order_and_number_types():
         '{"name": "experiment", "channel": {"model": "nakagami"}, "sweep": {}, '
         '"cases": [{"label": "1", "simulate": false, "m": 2.0}], "levels_db": [-3.0, 0.0], '
         '"level_axis": "rms", "formulas": ["exact"], "simulate": true, '
-        '"stop": {"precision": 0.003, "max_periods": 100000000, "max_seconds": 9.0}, '
+        '"stop": {"precision": 0.003, "max_periods": 100000000, "max_states": 1000000000, '
+        '"max_seconds": 9.0}, '
         '"tolerance": 0.01, "expect": {}, "confirm": {"start": -3.0, "stop": 5}, '
-        '"plot": {"statistics": ["lcr"], "lcr_range": [1, 2.5]}}'
+        '"plot": {"statistics": ["lcr"], "lcr_range": [1, 2.5]}, "method": "auto"}'
     )
 
 

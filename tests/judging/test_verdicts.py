@@ -33,6 +33,9 @@ class Normal:
         )
 
 
+COUNTED = {"is_weighted": False, "cross_check": None, "method": np.array("counted")}
+
+
 def prediction(values, statistic="lcr", claimed=True):
     values = np.asarray(values, dtype=float)
     return Prediction("formula", statistic, values, np.full(values.shape, claimed))
@@ -42,7 +45,9 @@ def level(predicted, error=0.001, *, bias=0.0, reliable=True, comparisons=100, *
     """The verdict and the note on a prediction of so many times what was simulated."""
     # Scaled, since a CDF of 1 is no evidence.
     estimate = Normal([0.25], error / 4, reliable)
-    found = SimpleNamespace(lcr=estimate, afd=estimate, cdf=estimate, resolution_bias=bias)
+    found = SimpleNamespace(
+        lcr=estimate, afd=estimate, cdf=estimate, resolution_bias=bias, **COUNTED
+    )
     judged = judge_levels(prediction([predicted / 4], **options), found, 0.01, comparisons)
     return judged.verdicts[0], judged.notes[0]
 
@@ -104,7 +109,7 @@ def test_noise_seldom_condemns_a_true_formula_however_many_cases_there_are():
 
     def measured():
         rate, share = (Normal(noise.normal(1, 0.01, 41), 0.01) for _ in range(2))
-        return SimpleNamespace(lcr=rate, cdf=share, resolution_bias=0.0, crossings=1)
+        return SimpleNamespace(lcr=rate, cdf=share, resolution_bias=0.0, crossings=1, **COUNTED)
 
     alarms = 0
     for _ in range(300):

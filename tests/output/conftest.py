@@ -82,7 +82,7 @@ def rows_of(experiment, case, statistic, formula):
         {"case": case.number, **case.varied, "statistic": statistic}
         | {"level_db": experiment.levels_db, "simulated": simulated, "ci_low": low, "ci_high": high}
         | {"crossings": crossings, "formula": formula.name, "predicted": predicted, "ratio": ratio}
-        | {"verdict": verdict, "note": note}
+        | {"verdict": verdict, "note": note, "method": np.where(enough, "counted", "weighted")}
     )
 
 

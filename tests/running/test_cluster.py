@@ -61,6 +61,7 @@ def test_same_bytes_when_the_worker_is_killed_midway(
     assert "no workers left" in caplog.text
     run("local", **keys)
     assert table_bytes() == table_bytes("local")
+    assert b",weighted" in table_bytes()
 
 
 def kill(process, address):
@@ -98,6 +99,7 @@ def test_a_failing_scheduler_ends_the_run_with_advice(
     run()
     run("local")
     assert table_bytes() == table_bytes("local")
+    assert b",weighted" in table_bytes()
 
 
 def test_missing_and_mismatched_workers_are_refused(scheduler, add_worker, run, monkeypatch):

@@ -4,13 +4,12 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from experiments.experiment import Case
 from experiments.running import schedule
 from experiments.running.workers import LocalWorkers
 from experiments.storage.counts import CountsLog, Header
-from fadesim.montecarlo.method import Batch, Findings, Stop
+from fadesim.montecarlo.course import Stage
+from fadesim.montecarlo.method import Batch
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,6 @@ class Adding:
     def __init__(self):
         self.settings, self.ran = {}, []
 
-    def batches(self, stop):
-        return (Batch(first, 1, 10) for first in range(0, stop.max_periods, 10))
-
     def run(self, batch, before_block):
         self.ran.append(batch.first_block)
         return Numbers(batch.size, sum(range(batch.first_block, batch.first_block + batch.size)))
@@ -43,21 +39,18 @@ class Adding:
     def sums_from(self, data):
         return Numbers(data["size"], data["total"])
 
-    def outlook(self, sums, stop, seconds):
-        return "periods" if sums.size >= stop.max_periods else None, stop.max_periods
 
-    def findings(self, sums):
-        unused = dict.fromkeys(("levels_db", "lcr", "cdf", "afd", "resolution_bias"))
-        return Findings(crossings=np.array([sums.total]), periods=sums.size, **unused)
+def adding_up_to(method, amount):
+    batches = (Batch(first, 1, 10) for first in range(0, amount, 10))
+    reached = yield Stage(method, batches, lambda x, _: (x.size >= amount and "periods", amount))
+    return reached.sums.total
 
 
 def test_another_method_is_scheduled_stored_and_extended():
     for amount, new_batches in ((30, [0, 10, 20]), (50, [30, 40])):
         method, counts = Adding(), CountsLog(Path("counts.log"), Header(1, "", 0))
-        job = schedule.Job(
-            Case(number=1, model="", parameters={}), method, Stop.given(None, amount)
-        )
+        job = schedule.Job(Case(number=1, model="", parameters={}), adding_up_to(method, amount))
         with closing(LocalWorkers(1)) as workers:
             schedule.complete([job], counts, workers, lambda: None)
         assert method.ran == new_batches
-        assert job.ending()[0].crossings == sum(range(amount))
+        assert job.findings() == sum(range(amount))

@@ -17,6 +17,7 @@ from experiments.running import progress, task
 from experiments.running.methods import method_of
 from experiments.running.schedule import Job
 from fadesim.montecarlo.counting import Counting
+from fadesim.montecarlo.course import course
 from fadesim.montecarlo.method import Batch
 
 COLUMNS = "statistic,level_db,simulated,ci_low,ci_high,crossings,formula,predicted,ratio,verdict"
@@ -34,7 +35,7 @@ def test_a_row_for_each_case_formula_statistic_and_level(run, table_bytes):
         channel=channel, cases=[{"ms": 3}], sweep={"doppler_ratio": [0.5, 1]},
         formulas=["exact", "yoo2020"],
     )  # fmt: skip
-    assert table_bytes().startswith(f"case,ms,doppler_ratio,{COLUMNS},note\n".encode())
+    assert table_bytes().startswith(f"case,ms,doppler_ratio,{COLUMNS},note,method\n".encode())
     table = pd.read_csv("out/results.csv")
     assert not table.duplicated(["case", "formula", "statistic", "level_db"]).any()
     assert len(table.query("formula == 'exact'")) == 2 * 3 * 2
@@ -103,7 +104,7 @@ def test_theory_alone_simulates_nothing(run, simulated):
 def test_the_record_repeats_the_run(run, table_bytes):
     result = run(channel={"model": "nakagami"}, sweep={"m": [1, 1.3]}, seed=None, title="κ-µ")
     record = json.loads(Path("out/run.json").read_bytes())
-    assert (record["format_version"], record["finished"], record["periods"]) == (1, True, 6000)
+    assert (record["format_version"], record["finished"], record["periods"]) == (2, True, 6000)
     assert record["versions"]["numpy"] == np.__version__
     assert record["seconds"] == sum(case.seconds for case in result.runs) > 0
     endings = [(case["construction"], case["stopped_by"]) for case in record["cases"]]
@@ -151,12 +152,13 @@ def test_compiling_does_not_use_up_max_seconds(monkeypatch):
 def test_the_time_left_follows_the_pace_of_new_work_alone(small, monkeypatch):
     experiment = load(small(stop={"periods": 1000}))
     (case,), now, done = experiment.cases, 0.0, 500
-    job = Job(case, method_of(experiment, case, 1), experiment.stop)
+    job = Job(case, course(method_of(experiment, case, 1), "counted", experiment.stop))
     monkeypatch.setattr(Job, "size", property(lambda _: done))
+    job.seconds, job._pace, job._forecast = 5.0, 0.01, 1000
     monkeypatch.setattr(progress.time, "monotonic", lambda: now)
     clock = progress._Clock([job])
     clock.start()
-    now, done = 10.0, 600
+    now, done, job.seconds = 10.0, 600, 6.0
     assert clock.reading() == (0.6, "case 1 of 1, 0:00:40 left")
 
 

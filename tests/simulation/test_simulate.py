@@ -17,7 +17,9 @@ def half_widths(found):
 
 
 def test_it_stops_soon_after_each_level_within_reach_is_precise():
-    found = fadesim.simulate(RAYLEIGH, [-10, 0, 10], precision=0.005, max_periods=1e6, seed=1)
+    found = fadesim.simulate(
+        RAYLEIGH, [-10, 0, 10], precision=0.005, max_periods=1e6, seed=1, method="counted"
+    )
     assert found.stopped_by == "precision"
     assert 0.003 < half_widths(found)[:2].max() <= 0.005 < half_widths(found)[2]
 

@@ -21,7 +21,7 @@ class NoPower(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Sounding:
     """States from `mixture`. The ruler, and all that follows it here, go by the rising `order`."""
 
     mixture: Mixture
@@ -37,7 +37,7 @@ class Survey:
     @classmethod
     def of(
         cls, law: States, mixture: Mixture, size: int, generator: np.random.Generator
-    ) -> "Survey":
+    ) -> "Sounding":
         pieces = [
             (x.states, x.logs, x.parts / x.parts.sum(0), x.log_weights, *law.observe(x.states))
             for x in mixture.draw(size, generator, with_parts=True)

@@ -1,0 +1,133 @@
+"""Channels with a known LCR, on which the default run is timed and its intervals are tested."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import fadesim
+from experiments.catalogue.building import process_of
+from experiments.config import load
+from experiments.experiment import Doubles, Experiment
+from experiments.judging.levels import LevelVerdicts, judge_levels
+from experiments.judging.predictions import Prediction, predict
+from experiments.running.methods import method_of
+
+RAREST = 1e-30
+"""Levels with a lower LCR are outside the targets."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`levels_db` are absolute, and `truths` are right at each."""
+
+    channel: fadesim.Channel
+    levels_db: Doubles
+    find_truths: Callable[[], list[Prediction]]
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> "Subject":
+        (case,) = experiment.cases
+        channel = process_of(case)
+        levels_db = np.array(method_of(experiment, case, 0).levels_db)
+
+        def truths() -> list[Prediction]:
+            return [x for x in predict(experiment, case) if not case.lacks("exact", x.statistic)]
+
+        return cls(channel, levels_db + 20 * math.log10(channel.unit), truths)
+
+    @cached_property
+    def truths(self) -> list[Prediction]:
+        return self.find_truths()
+
+    def simulate(self, seed: int, **options: Any) -> fadesim.Simulation:
+        levels_db = self.levels_db
+        return fadesim.simulate(
+            self.channel, levels_db, seed=seed, level_axis="absolute", **options
+        )
+
+    def judged(self, prediction: Prediction, found: fadesim.Simulation) -> LevelVerdicts:
+        return judge_levels(prediction, found, 0.01, 3 * self.levels_db.size)
+
+
+def _built_in(model: str, lowest_db: float = -30, **parameters: Any) -> Subject:
+    levels_db = {"start": lowest_db, "stop": 10, "count": 41}
+    return Subject.of(load({"channel": {"model": model, **parameters}, "levels_db": levels_db}))
+
+
+def _own(
+    recipe: Callable[[fadesim.Scene], fadesim.Node],
+    lowest_db: float,
+    pace: float = 1.0,
+    undo: Callable[[Doubles], Doubles] = np.positive,
+) -> Subject:
+    """A power that `undo` turns into a Rayleigh one, whose Doppler frequency is `pace`."""
+
+    class Own(fadesim.Channel):
+        def gain_path(self, scene: fadesim.Scene) -> fadesim.Node:
+            return recipe(scene)
+
+    levels_db = np.linspace(lowest_db, 10, 41)
+    power = undo(10 ** (levels_db / 10))
+    lcr, cdf = pace * np.sqrt(2 * np.pi * power) * np.exp(-power), -np.expm1(-power)
+    everywhere = np.ones(41, bool)
+    truths = [
+        Prediction("exact", "lcr", lcr, everywhere),
+        Prediction("exact", "afd", cdf / lcr, everywhere),
+        Prediction("exact", "cdf", cdf, everywhere),
+    ]
+    return Subject(Own(), levels_db, lambda: truths)
+
+
+def _smallest_singular_value(scene: fadesim.Scene) -> Any:
+    """Of a 2 × 2 matrix it is Rayleigh (Edelman, 1988), and moves as one real part of it does."""
+    a, b, c, d = (scene.cluster() for _ in range(4))
+    trace, determinant = a.norm + b.norm + c.norm + d.norm, (a * d - b * c).norm
+    return np.sqrt(2 * determinant / (trace + np.sqrt(trace**2 - 4 * determinant)))
+
+
+def _with_a_corner(scene: fadesim.Scene) -> Any:
+    envelope = abs(scene.cluster()) / math.sqrt(2)
+    return np.minimum(envelope, envelope**2)
+
+
+_COMPOSITE = {"kappa": 1.5, "mu": 3.1, "shadow_kappa": 2.4, "shadow_mu": 1.2}
+_TWO_CAUSES = [{"model": "nakagami", "m": 3}, {"model": "rice", "k": 18}]
+_LOPSIDED = {"name": "asymmetric_jakes", "frequency_interval": [-0.2, 0.9]}
+ORDINARY = {
+    "Rayleigh": _built_in("rayleigh"),
+    "Nakagami 3": _built_in("nakagami", m=3),
+    "Rice 10": _built_in("rice", k=10),
+    "F composite (3, 30)": _built_in("f_composite", m=3, ms=30),
+    "F composite (30, 2)": _built_in("f_composite", m=30, ms=2),
+    "The quickstart's, f = 0.01": _built_in("kappa_mu_composite", **_COMPOSITE, doppler_ratio=0.01),
+    "Nakagami-IG (3, σ = 0.115)": _built_in("nakagami_ig", m=3, sigma=0.115, doppler_ratio=0.2633),
+    "κ-µ shadowed (0.5, 2, 1)": _built_in("kappa_mu_shadowed", kappa=0.5, mu=2, m=1),
+    "MRC of 4 Rayleigh": _built_in("mrc", of=["rayleigh"] * 4),
+}
+FURTHER = {
+    "α-µ (3, 0.8)": _built_in("alpha_mu", alpha=3, mu=0.8),
+    "η-µ (0.3, 2.2)": _built_in("eta_mu", eta=0.3, mu=2.2),
+    "κ-µ shadowed (3, 0.8, 0.4)": _built_in("kappa_mu_shadowed", kappa=3, mu=0.8, m=0.4),
+    "Selection of 4 Rayleigh": _built_in("selection", of=["rayleigh"] * 4),
+    "EGC of 2 Rice 5": _built_in("egc", of=[{"model": "rice", "k": 5}] * 2),
+    "MRC of 16 Rayleigh": _built_in("mrc", of=["rayleigh"] * 16),
+}
+TRAPS = {
+    "Two causes: Nakagami 3 × Rice 18": _built_in("product", -60, of=_TWO_CAUSES),
+    "Four causes: selection of two such": _built_in(
+        "selection", -60, of=[{"model": "product", "of": _TWO_CAUSES}] * 2
+    ),
+    "A ridge: two clusters that cancel": _own(lambda s: (s.cluster() + s.cluster()) / 2, -60),
+    "A curved ridge: Loo (10, σ = 0.3)": _built_in("loo", -60, k=10, sigma=0.3),
+    "Smallest singular value, 2 × 2": _own(_smallest_singular_value, -40, math.sqrt(2)),
+    "A corner in the LCR at 0 dB": _own(_with_a_corner, -30, undo=lambda x: np.maximum(x, x**0.5)),
+    "An asymmetric spectrum": _built_in("kappa_mu", kappa=3, mu=2, spectrum=_LOPSIDED),
+    "A shifted line of sight": _built_in("rice", k=4, los_doppler=0.7),
+    "A copula: inverse Gaussian": _built_in("inverse_gaussian", sigma=0.8),
+    "f = 0: Suzuki (σ = 1)": _built_in("suzuki", sigma=1, doppler_ratio=0),
+}
+"""Those of levels to −40 or −60 dB go that low to meet their trap."""
