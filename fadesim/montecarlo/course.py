@@ -98,7 +98,9 @@ def course(counting: Counting, choice: MethodChoice, stop: Stop) -> Course:
         return replace(found, states=weighed.sums.size, cross_check=check)
     is_weighted = _widths(found) > np.maximum(_widths(weighted), for_counts.precision)
     is_weighted |= choice == "weighted"
-    is_the_count = choice == "auto" and counted.reason == "max_periods"
+    # The usual limit on periods is no news once the weights have brought the precision.
+    was_cut_short = counted.reason == "max_periods" and stop.max_periods < Stop.max_periods
+    was_cut_short &= choice == "auto" and weighed.reason == "precision"
     return replace(
         found,
         lcr=Either(is_weighted, lcr, found.lcr),
@@ -108,9 +110,7 @@ def course(counting: Counting, choice: MethodChoice, stop: Stop) -> Course:
         is_weighted=is_weighted,
         states=weighed.sums.size,
         cross_check=check,
-        stopped_by="max_periods"
-        if is_the_count and weighed.reason == "precision"
-        else weighed.reason,
+        stopped_by="max_periods" if was_cut_short else weighed.reason,
     )
 
 

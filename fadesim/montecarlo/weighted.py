@@ -13,7 +13,6 @@ from fadesim.montecarlo.estimates import Estimate
 from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, quotient
 from fadesim.paths.times import Doubles
 from fadesim.weighting.plan import Plan
-from fadesim.weighting.ruler import DEEPEST
 from fadesim.weighting.windows import FIRST_KERNEL, KERNELS, TAIL
 
 _SIZE = FIRST_KERNEL + KERNELS
@@ -157,7 +156,7 @@ class WeightedEstimates:
             for value, factors in ((rate, of_rate), (share, of_share))
         )
         lost = sums.lost / sums.size + plan.unknown_share
-        self.is_in_range = (tail * scales * _MOST_LOST > lost + np.exp(-DEEPEST - 12)) & (rate > 0)
+        self.is_in_range = (tail * scales * _MOST_LOST > lost) & (rate > 0)
         """Where more states could make the estimates reliable."""
         heaviest = np.maximum(heaviest_rate, heaviest_share)
         reliable = self.is_in_range & (heaviest <= HEAVIEST)

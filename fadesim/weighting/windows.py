@@ -21,7 +21,8 @@ class Windows:
 
     The widest kernel reaches `widths` to each side, over which the LCR rises by about `slopes`
     e-folds. Sums are in units of `scales`, which is about the tail, so that their squares can be
-    held. The lower tail is summed for levels up to the `median`, and the upper one above it.
+    held; it is 0 for a level that the pilot did not reach. The lower tail is summed for levels up
+    to the `median`, and the upper one above it.
     """
 
     levels: Doubles
@@ -38,7 +39,7 @@ class Windows:
         rates = np.exp(log_weights) * speeds
         left, right = np.array([(rates[a:b].sum(), rates[b:c].sum()) for a, b, c in edges.T]).T
         slopes = np.log(np.maximum(right, 1e-300)) - np.log(np.maximum(left, 1e-300))
-        scales = np.exp(-np.minimum(ruler.depth(levels), DEEPEST))
+        scales = np.where((depths := ruler.depth(levels)) < DEEPEST, np.exp(-depths), 0)
         slopes = np.clip(slopes, -_STEEPEST, _STEEPEST)
         return cls(levels, widths, slopes, scales, ruler.quantile(0.5))
 
@@ -52,7 +53,7 @@ class Windows:
         _add_tails(found[0, TAIL], found[1, TAIL], weights, edges[1], self.lower)
         rates = weights * speeds[order]
         _add_kernels(found, log_powers, rates, edges, self.levels, self.widths, self.slopes)
-        return np.asarray(found / self.scales)
+        return np.asarray(found / np.where(self.scales > 0, self.scales, np.inf))
 
     @property
     def lower(self) -> int:

@@ -121,7 +121,8 @@ def test_a_crowded_figure_needs_no_colour_and_clips_no_text(make_result):
     figure = drawn(make_result(cases, ["exact", "frozen", "equal_speed"]))
     case_key, formula_key = (legend.legend_handles for legend in reversed(figure.legends))
     assert len({handle.get_marker() for handle in case_key}) == 6
-    assert [handle.is_dashed() for handle in formula_key[:3]].count(False) == 1
+    lines = [x for x in formula_key if hasattr(x, "is_dashed") and x.get_marker() == "None"]
+    assert sorted(handle.is_dashed() for handle in lines) == [False, True, True]
     for text in texts(figure):
         box = text.get_window_extent()
         assert figure.bbox.contains(*box.min), text
