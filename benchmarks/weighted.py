@@ -33,7 +33,7 @@ def tallied(subject: Subject, found: fadesim.Simulation) -> Counter[str]:
     counts = Counter(runs=1, differ=int(bool(found.cross_check and found.cross_check.differs_db)))
     for truth in subject.truths:
         estimate, verdicts = getattr(found, truth.statistic), subject.judged(truth, found).verdicts
-        given = estimate.reliable & found.is_weighted & np.isfinite(truth.values)
+        given = estimate.reliable & estimate.is_weighted & np.isfinite(truth.values)
         given &= (truth.statistic != "cdf") | (truth.values < 1 - 1e-9)
         covers = (estimate.ci_low <= truth.values) & (truth.values <= estimate.ci_high)
         counts[truth.statistic] += int(given.sum())
@@ -71,7 +71,7 @@ def coverage(
     only: Annotated[list[str] | None, typer.Option(help="Part of a channel's name.")] = None,
     workers: int = 2,
 ) -> None:
-    """Default runs of named channels. The bias is the mean error at the worst level, and overall."""
+    """Default runs. The bias is the mean error at the worst level, and over all levels."""
     caught = " | ".join(f"{error:.1%} caught" for error in _END_ERRORS)
     print(f"| Channel | Confirmed | LCR | AFD | CDF | Called wrong | Bias | {caught} |")
     print("| --- " * 9 + "|")

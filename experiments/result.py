@@ -145,7 +145,7 @@ class CaseRun:
     seconds: float
     states: int = 0
     weighted_db: tuple[float, ...] = field(default=(), repr=False)
-    """The levels whose estimates are weighted."""
+    """The levels whose LCR is weighted."""
     cross_check: CrossCheck | None = None
     """How counting and weighting compare, if any states were weighted."""
     obstacle: str = ""

@@ -48,7 +48,7 @@ def judge_levels(
     """
     estimate: Estimate = getattr(found, prediction.statistic)
     predicted, is_cdf = prediction.values, prediction.statistic == "cdf"
-    doubt = np.abs(found.resolution_bias)
+    doubt = np.where(estimate.is_weighted, 0, np.abs(found.resolution_bias))
     slack = 1.0 if is_cdf else stretch(doubt)
     wide_low, wide_high = estimate.bounds(1 - FALSE_ALARM_RATE / comparisons)
     floor, ceiling = 1 - tolerance, 1 + tolerance
@@ -70,7 +70,7 @@ def judge_levels(
         "the formula has no value here": np.isnan(predicted),
         UNRESOLVED: doubt >= MOST_DOUBT,
         _REFUTED: ~estimate.has_enough_blocks & outside,
-        TOO_LIGHT: ~estimate.has_enough_blocks & found.is_weighted,
+        TOO_LIGHT: ~estimate.has_enough_blocks & estimate.is_weighted,
         f"{TOO_FEW}, and {TOO_LIGHT}": ~estimate.has_enough_blocks & was_weighted,
         TOO_FEW: ~estimate.has_enough_blocks,
         "the interval is too wide to decide": ~inside & ~outside,

@@ -65,9 +65,9 @@ def _unjudged(size: int, note: ArrayLike) -> LevelVerdicts:
 
 def _no_formula_note(found: Findings, prediction: Prediction) -> ArrayLike:
     note = "no formula for this channel: the simulation stands alone"
-    reliable = getattr(found, prediction.statistic).reliable
-    scarce = np.where(found.is_weighted, f"{note}; {TOO_LIGHT}", f"{note}; {TOO_FEW}")
-    return np.where(reliable, note, scarce).astype(object)
+    estimate = getattr(found, prediction.statistic)
+    scarce = np.where(estimate.is_weighted, f"{note}; {TOO_LIGHT}", f"{note}; {TOO_FEW}")
+    return np.where(estimate.reliable, note, scarce).astype(object)
 
 
 def _columns(
@@ -94,7 +94,7 @@ def _columns(
         "ratio": levels.ratios,
         "verdict": levels.verdicts,
         "note": levels.notes,
-        case.method_column: found.method.astype(object) if found else np.array("", dtype=object),
+        case.method_column: estimate.method.astype(object) if found else np.array("", dtype=object),
     }
     for bound in ("ci_low", "ci_high"):
         columns[bound] = np.where(np.isnan(columns["simulated"]), np.nan, columns[bound])

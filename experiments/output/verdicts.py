@@ -124,7 +124,7 @@ def method_warnings(result: Result) -> list[str]:
 
 def weighting_summary(result: Result) -> str | None:
     """How much was weighted, and how closely counting bore it out."""
-    runs = [run for run in result.runs if run.weighted_db and run.cross_check]
+    runs = [run for run in result.runs if run.cross_check and not run.cross_check.differs_db]
     if not runs:
         return None
     weighted = sum(len(run.weighted_db) for run in runs)

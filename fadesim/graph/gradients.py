@@ -1,7 +1,7 @@
 """The value of a graph at many instants, and its gradient with respect to the sources."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -134,8 +134,11 @@ def _applied(step: Step, x: Any, *others: Any) -> tuple[Array, Pullback]:
             return value, lambda g: ((g / value).real / 2, 1j * (g / value).imag * x / y.conj())
         case Operation.REARRANGE:
             return _rearranged(setting, x, *others)
-    function = cast(Callable[..., Array], setting)
-    return _elementwise(value := function(x, *others), *_OF_REALS[function](value, x, *others))
+    return _of_function(setting, x, *others)
+
+
+def _of_function(function: Callable[..., Array], *operands: Array) -> tuple[Array, Pullback]:
+    return _elementwise(value := function(*operands), *_OF_REALS[function](value, *operands))
 
 
 def _elementwise(value: Array, *derivatives: Any) -> tuple[Array, Pullback]:

@@ -9,10 +9,11 @@ from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fadesim.montecarlo.counting import CentralCounting, Counting
 from fadesim.montecarlo.crosscheck import CrossCheck
-from fadesim.montecarlo.estimates import Either, Reordered, half_width, stretch
+from fadesim.montecarlo.estimates import Either, Estimate, half_width, stretch
 from fadesim.montecarlo.findings import Findings
 from fadesim.montecarlo.method import Batch, Method, MethodChoice, Reason, Stop
 from fadesim.montecarlo.tally import Tally
@@ -60,58 +61,44 @@ def course(counting: Counting, choice: MethodChoice, stop: Stop) -> Course:
         return counting.findings(counted.sums, counted.reason)
     # With a fixed number of states, the count is only there to check them.
     for_counts = replace(stop, precision=stop.precision or Stop.precision)
+    assert for_counts.precision
     counted = yield _counting_a_little(counting, for_counts)
     found = counting.findings(counted.sums, counted.reason)
-    assert for_counts.precision
     if choice == "auto" and (_widths(found) <= for_counts.precision).all():
         return found
 
     pilot = pilot_of(counting)
     piloted = yield Stage(pilot, iter([PILOT]), lambda *_: ("states", 1), None, _WEIGHTING_SECONDS)
-    if not (plan := piloted.sums.plan):
+    if not piloted.sums.plan:
         found = yield from _counted_to_the_end(counting, for_counts, counted, piloted.seconds)
         return replace(found, obstacle=piloted.sums.obstacle)
-    weighting = Weighting(pilot, plan)
+    weighting = Weighting(pilot, piloted.sums.plan)
     weighed = yield Stage(
         weighting, weighting.batches(stop), lambda sums, time: weighting.outlook(sums, stop, time)
     )
-    estimates, places = WeightedEstimates(weighed.sums, plan), weighting.places
-    lcr, cdf, afd = (Reordered(x, places) for x in (estimates.lcr, estimates.cdf, estimates.afd))
-    weighted = replace(found, lcr=lcr, cdf=cdf, afd=afd, resolution_bias=np.zeros(places.size))
+    estimates = WeightedEstimates(weighed.sums, weighting.plan)
+    weighted = estimates.at(weighting.places)
+    rivals = np.array([*map(half_width, weighted)])
 
-    if choice == "auto":
-        stage = _counting_where_better(counting, for_counts, counted.sums, _widths(weighted))
-        if not stage.outlook(counted.sums, weighed.seconds)[0]:
-            counted = yield stage
-            found = counting.findings(counted.sums, counted.reason)
-    check = _compared(found, estimates, places)
-    central = np.unique(plan.central_levels)
-    central = central[abs(central) < _WIDEST_CENTRAL_DB * NEPERS_PER_DB]
-    if plan.windows.scales[places].max() < _CENTRAL and central.size and not check.differs_db:
-        checking = CentralCounting.beside(counting, tuple((central / NEPERS_PER_DB).tolist()))
-        checked = yield _counting_a_little(checking, for_counts, weighed.seconds)
-        central_found = checking.findings(checked.sums, checked.reason)
-        check = _compared(central_found, estimates, np.searchsorted(plan.windows.levels, central))
-
+    stage = _counting_where_better(counting, for_counts, counted.sums, rivals)
+    if choice == "auto" and not stage.outlook(counted.sums, weighed.seconds)[0]:
+        counted = yield stage
+        found = counting.findings(counted.sums, counted.reason)
+    check = _compared(found, weighted)
+    if not check.differs_db and (central := _central(counting, weighting)):
+        checked = yield _counting_a_little(central[0], for_counts, weighed.seconds)
+        check = _compared(central[0].findings(checked.sums), estimates.at(central[1]))
     if check.differs_db:
         found = yield from _counted_to_the_end(counting, for_counts, counted, weighed.seconds)
         return replace(found, states=weighed.sums.size, cross_check=check)
-    is_weighted = _widths(found) > np.maximum(_widths(weighted), for_counts.precision)
-    is_weighted |= choice == "weighted"
+
+    chosen = _better_weighted(_widths(found), rivals, for_counts.precision) | (choice == "weighted")
+    lcr, cdf, afd = map(Either, chosen, weighted, (found.lcr, found.cdf, found.afd))
     # The usual limit on periods is no news once the weights have brought the precision.
     was_cut_short = counted.reason == "max_periods" and stop.max_periods < Stop.max_periods
     was_cut_short &= choice == "auto" and weighed.reason == "precision"
-    return replace(
-        found,
-        lcr=Either(is_weighted, lcr, found.lcr),
-        cdf=Either(is_weighted, cdf, found.cdf),
-        afd=Either(is_weighted, afd, found.afd),
-        resolution_bias=np.where(is_weighted, 0, found.resolution_bias),
-        is_weighted=is_weighted,
-        states=weighed.sums.size,
-        cross_check=check,
-        stopped_by="max_periods" if was_cut_short else weighed.reason,
-    )
+    found = replace(found, stopped_by="max_periods" if was_cut_short else weighed.reason)
+    return replace(found, lcr=lcr, cdf=cdf, afd=afd, states=weighed.sums.size, cross_check=check)
 
 
 def pilot_of(counting: Counting) -> Piloting:
@@ -135,8 +122,8 @@ def _counting_a_little(counting: Counting, stop: Stop, spent: float = 0.0) -> St
         reason, expected = counting.outlook(sums, hurried, seconds - spent)
         if reason == "precision":
             # That rule looks at the LCR alone, and a counted level needs all three statistics.
-            found = counting.findings(sums)
-            is_short = (half_width(found.lcr) <= precision) & (_widths(found) > precision)
+            widths = _widths(counting.findings(sums))
+            is_short = (widths[0] <= precision) & (widths > precision)
             reason, expected = (None, 2 * sums.size) if is_short.any() else (reason, expected)
         is_enough = sums.size >= counting.cheap_periods
         return reason or ("precision" if is_enough else None), min(expected, counting.cheap_periods)
@@ -154,13 +141,13 @@ def _counted_to_the_end(counting: Counting, stop: Stop, counted: Reached, second
 
 
 def _counting_where_better(counting: Counting, stop: Stop, begun: Tally, rivals: Doubles) -> Stage:
-    """For the levels that weighting left short, and whose half-widths `rivals` it could beat."""
+    """Wherever weighting fell short, with half-widths `rivals` that counting could beat."""
 
     def outlook(sums: Tally, seconds: float) -> Outlook:
         assert stop.precision
         if sums.size >= stop.max_periods:
             return "max_periods", sums.size
-        widths = _widths(counting.findings(sums, "precision"))
+        widths = _widths(counting.findings(sums))
         at_best = widths * np.sqrt(sums.size / stop.max_periods)
         is_wanted = (np.minimum(widths, rivals) > stop.precision) & (at_best < rivals)
         if not is_wanted.any():
@@ -171,15 +158,31 @@ def _counting_where_better(counting: Counting, stop: Stop, begun: Tally, rivals:
     return replace(_counting_on(counting, stop, begun), outlook=outlook)
 
 
-def _compared(counted: Findings, estimates: WeightedEstimates, places: Integers) -> CrossCheck:
-    weighted = Reordered(estimates.lcr, places), Reordered(estimates.cdf, places)
-    pair = counted.lcr, counted.cdf
-    return CrossCheck.of(counted.levels_db, pair, weighted, counted.resolution_bias)
+def _central(counting: Counting, weighting: Weighting) -> tuple[Counting, Integers] | None:
+    """If all levels are rare: a count at common ones, and their places among the estimates."""
+    windows, levels = weighting.plan.windows, np.unique(weighting.plan.central_levels)
+    levels = levels[abs(levels) < _WIDEST_CENTRAL_DB * NEPERS_PER_DB]
+    if windows.scales[weighting.places].max() >= _CENTRAL or not levels.size:
+        return None
+    central = CentralCounting.beside(counting, tuple((levels / NEPERS_PER_DB).tolist()))
+    return central, np.searchsorted(windows.levels, levels)
 
 
-def _widths(found: Findings) -> Doubles:
-    """At each level, the relative half-width of the least precise statistic."""
-    estimates = found.lcr, found.cdf, found.afd
-    return np.asarray(
-        np.max([*map(half_width, estimates)], axis=0) + stretch(found.resolution_bias) - 1
-    )
+def _compared(counted: Findings, weighted: list[Estimate]) -> CrossCheck:
+    pairs = (counted.lcr, counted.cdf), (weighted[0], weighted[1])
+    return CrossCheck.of(counted.levels_db, *pairs, counted.resolution_bias)
+
+
+def _better_weighted(counted: Doubles, weighted: Doubles, precision: float) -> NDArray[np.bool_]:
+    """From half-widths. A level keeps to one method if that has the precision in every statistic.
+
+    Else each takes the narrower: on a ridge, fades may be often crossed and yet too brief to time.
+    """
+    is_counted, is_weighted = ((each <= precision).all(0) for each in (counted, weighted))
+    return np.asarray(~is_counted & (is_weighted | (weighted < counted)))
+
+
+def _widths(counted: Findings) -> Doubles:
+    """The relative half-widths of the LCR, the CDF and the AFD, with the resolution bias."""
+    widths = np.array([*map(half_width, (counted.lcr, counted.cdf, counted.afd))])
+    return np.asarray(widths + stretch(counted.resolution_bias) - 1)

@@ -32,6 +32,8 @@ class Estimate(ABC):
     """Where enough blocks, or enough effective weight, took part to show the spread."""
     reliable: NDArray[np.bool_]
     """Where the interval can be trusted: enough blocks took part, and the fades were resolved."""
+    is_weighted: NDArray[np.bool_] | bool = False
+    """Where it rests on weighted states, and not on a count."""
     _tally: Tally
 
     def interval(self, confidence: float = 0.95) -> tuple[Doubles, Doubles]:
@@ -48,6 +50,11 @@ class Estimate(ABC):
 
     def _quantile(self, confidence: float) -> float:
         return intervals.student_quantile(self._tally, confidence)
+
+    @property
+    def method(self) -> NDArray[np.str_]:
+        """At each level, "counted" or "weighted"."""
+        return np.where(np.broadcast_to(self.is_weighted, self.value.shape), "weighted", "counted")
 
     @cached_property
     def _usual_interval(self) -> tuple[Doubles, Doubles]:
@@ -183,7 +190,7 @@ class Reordered(Estimate):
 
     def __init__(self, whole: Estimate, places: NDArray[np.int64]) -> None:
         self._whole, self._places = whole, places
-        self.reliable = whole.reliable[places]
+        self.reliable, self.is_weighted = whole.reliable[places], whole.method[places] == "weighted"
         self.has_enough_blocks = whole.has_enough_blocks[places]
         self.value, self.standard_error = whole.value[places], whole.standard_error[places]
 
@@ -201,7 +208,7 @@ class Either(Estimate):
 
     def __init__(self, chosen: NDArray[np.bool_], first: Estimate, second: Estimate) -> None:
         self._chosen, self._first, self._second = chosen, first, second
-        for name in ("value", "standard_error", "has_enough_blocks", "reliable"):
+        for name in ("value", "standard_error", "has_enough_blocks", "reliable", "is_weighted"):
             setattr(self, name, np.where(chosen, getattr(first, name), getattr(second, name)))
 
     def _interval(self, confidence: float) -> tuple[Doubles, Doubles]:

@@ -30,7 +30,6 @@ class Findings:
     is_constructed: bool = False
     worst_bias: float = 0.0
     """The largest resolution bias that noise alone cannot have made."""
-    is_weighted: NDArray[np.bool_] | bool = False
     states: int = 0
     cross_check: CrossCheck | None = None
     obstacle: str = ""
@@ -38,6 +37,5 @@ class Findings:
 
     @property
     def method(self) -> NDArray[np.str_]:
-        """At each level, "counted" or "weighted"."""
-        is_weighted = np.broadcast_to(self.is_weighted, self.levels_db.shape)
-        return np.where(is_weighted, "weighted", "counted")
+        """That of the LCR at each level: "counted" or "weighted"."""
+        return self.lcr.method

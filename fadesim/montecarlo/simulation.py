@@ -33,7 +33,7 @@ class Simulation(Findings):
     `worst_bias` is the largest that noise cannot have made. `is_constructed` tells that a path was
     built to have its law. `stopped_by` names the argument that ended it.
 
-    `method` is "counted" or "weighted" at each level, as `is_weighted` tells too. If any `states`
+    Each estimate has a `method` at each level, and `method` is the LCR's. If any `states`
     were weighted, `cross_check` compares the two methods. `obstacle` says why none could be.
     """
 
@@ -87,7 +87,6 @@ def simulate(
         warnings.warn(f"This channel is counted, and not weighted: {found.obstacle}.", stacklevel=2)
     in_order = {
         "levels_db": given,
-        "is_weighted": (found.method == "weighted")[places],
         "cross_check": check and check.shifted(given[0] - rising[places[0]]),
         **{name: Reordered(getattr(found, name), places) for name in ("lcr", "cdf", "afd")},
         **{name: getattr(found, name)[places] for name in ("crossings", "resolution_bias")},

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from fadesim.montecarlo.estimates import Estimate
+from fadesim.montecarlo.estimates import Estimate, Reordered
 from fadesim.montecarlo.intervals import ENOUGH_BLOCKS, quotient
 from fadesim.paths.times import Doubles
 from fadesim.weighting.plan import Plan
@@ -111,6 +111,7 @@ class Weighted(Estimate):
     ) -> None:
         self.value, self.standard_error = value, value * doubt.error
         self.reliable = self.has_enough_blocks = reliable
+        self.is_weighted = np.ones(value.size, bool)
         self._doubt, self._freedom = doubt, max(blocks - 1, 1)
 
     def reach(self, confidence: float = 0.95) -> Doubles:
@@ -175,6 +176,10 @@ class WeightedEstimates:
         self.lcr = Weighted(rate, doubts[0], reliable, blocks)
         self.cdf = WeightedShare(share, doubts[1], reliable, blocks)
         self.afd = Weighted(duration, doubts[2], reliable, blocks)
+
+    def at(self, places: NDArray[np.int64]) -> list[Estimate]:
+        """The LCR, the CDF and the AFD."""
+        return [Reordered(each, places) for each in (self.lcr, self.cdf, self.afd)]
 
     @cached_property
     def _kernel(self) -> NDArray[np.int64]:

@@ -18,6 +18,8 @@ WORDS = {"a": "agrees", "d": "disagrees", "i": "inconclusive"}
 
 
 class Normal:
+    is_weighted, method = False, np.array("counted")
+
     def __init__(self, value, error, reliable=True):
         self.value, self._error = np.asarray(value, dtype=float), error
         self.reliable = self.has_enough_blocks = np.full(self.value.shape, reliable)
@@ -33,9 +35,6 @@ class Normal:
         )
 
 
-COUNTED = {"is_weighted": False, "cross_check": None, "method": np.array("counted")}
-
-
 def prediction(values, statistic="lcr", claimed=True):
     values = np.asarray(values, dtype=float)
     return Prediction("formula", statistic, values, np.full(values.shape, claimed))
@@ -46,7 +45,7 @@ def level(predicted, error=0.001, *, bias=0.0, reliable=True, comparisons=100, *
     # Scaled, since a CDF of 1 is no evidence.
     estimate = Normal([0.25], error / 4, reliable)
     found = SimpleNamespace(
-        lcr=estimate, afd=estimate, cdf=estimate, resolution_bias=bias, **COUNTED
+        lcr=estimate, afd=estimate, cdf=estimate, resolution_bias=bias, cross_check=None
     )
     judged = judge_levels(prediction([predicted / 4], **options), found, 0.01, comparisons)
     return judged.verdicts[0], judged.notes[0]
@@ -109,7 +108,9 @@ def test_noise_seldom_condemns_a_true_formula_however_many_cases_there_are():
 
     def measured():
         rate, share = (Normal(noise.normal(1, 0.01, 41), 0.01) for _ in range(2))
-        return SimpleNamespace(lcr=rate, cdf=share, resolution_bias=0.0, crossings=1, **COUNTED)
+        return SimpleNamespace(
+            lcr=rate, cdf=share, resolution_bias=0.0, crossings=1, cross_check=None
+        )
 
     alarms = 0
     for _ in range(300):

@@ -104,7 +104,7 @@ MOVING = {
 
 @pytest.mark.parametrize("name", MOVING)
 def test_untilted_states_cross_levels_as_real_paths_do(name):
-    """No mixture and no kernel: the crossings of a band of levels, from plain draws and by count."""
+    """No mixture and no kernel: the mean LCR of a band, from plain draws and by count."""
     law, generator, size = States(graph_of(MOVING[name])), np.random.default_rng(2), 200_000
     chi = np.sqrt(generator.chisquare(law.orders[:, None], (law.orders.size, size)))
     log_powers, speeds = law.observe(

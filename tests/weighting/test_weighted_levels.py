@@ -142,6 +142,14 @@ def test_counting_goes_on_where_the_weights_fall_short():
     assert alone.method.tolist() == ["weighted", "counted"]
 
 
+def test_on_a_thin_ridge_the_lcr_is_counted_though_its_fades_are_too_brief_to_time():
+    ridge = dataclasses.replace(TRAPS["Smallest singular value, 2 × 2"], levels_db=[-40, -20, 0])
+    found = ridge.simulate(1, max_periods=2e4, max_states=5e5)
+    assert found.method[0] == "counted"
+    truth = 2 * np.sqrt(np.pi) * 0.01
+    assert abs(found.lcr.value[0] - truth) < 4 * found.lcr.standard_error[0] < 0.2 * truth
+
+
 class Gated(f.Channel):
     def power_path(self, scene):
         a, b, gate = scene.chi_squared(2), scene.chi_squared(2), scene.gaussian()
