@@ -19,8 +19,8 @@ cases:
   - label: selection of a cascade and a direct link
     model: selection
     of: [{model: product, of: [rayleigh, rayleigh]}, {model: rayleigh, power_db: -3}]
-levels_db: {start: -9, stop: 3, step: 3}
+levels_db: [-60, -40, -30, -20, -12, -6, -3, 0, 3, 6, 10, 15]
 plot: {statistics: [lcr]}
-stop: {periods: 4e5}
-tolerance: 0.015
+stop: {max_periods: 2e5}
+confirm: all
 seed: 1

@@ -9,7 +9,7 @@ cases:
       slow_shadowing_series: disagrees
       slow_shadowing_fox_h: disagrees
       slow_shadowing_bessel: disagrees
-levels_db: {start: -24, stop: 6, step: 3}
+levels_db: {start: -32, stop: 8, step: 4}
 formulas:
   - exact
   - slow_shadowing
@@ -18,6 +18,6 @@ formulas:
   - slow_shadowing_bessel
   - cdf_series
 plot: {statistics: [lcr]}
-stop: {periods: 1.5e6}
-tolerance: 0.02
+stop: {max_periods: 2e5}
+confirm: all
 seed: 1

@@ -21,8 +21,8 @@ cases:
   - {model: rice, k: 2, spectrum: asymmetric_jakes}
   - {label: "rice, bi_gaussian", model: rice, k: 2, los_doppler: 0.5, spectrum: *bi_gaussian}
   - {model: suzuki, sigma: 0.5, spectrum: flat, shadow_spectrum: bell}
-levels_db: {start: -12, stop: 3, step: 3}
+levels_db: [-60, -40, -30, -20, -12, -6, -3, 0, 3, 6, 10, 15]
 plot: {statistics: [lcr]}
-stop: {periods: 4e5}
-tolerance: 0.015
+stop: {max_periods: 2e5}
+confirm: all
 seed: 1

@@ -22,13 +22,15 @@ cases:
     sigma: 0.8
     shadowing: eltoft
     formulas: [exact, trigui2008_cdf_corrected, trigui2008_truncated, trigui2008_truncated_corrected]
-levels_db: {start: -30, stop: 9, step: 3}
+    confirm: {start: -40, stop: 10}  # where ten terms are enough
+# At −60 dB, weighting gives the last case only 1%, after 20 s.
+levels_db: [-40, -30, -20, -12, -6, -3, 0, 3, 6, 10, 15]
 formulas: [exact, trigui2008, trigui2008_laguerre, trigui2008_corrected]
 expect:
   trigui2008: {lcr: disagrees, afd: disagrees, cdf: disagrees}
   trigui2008_laguerre: disagrees
   trigui2008_truncated: disagrees
 plot: {statistics: [lcr]}
-stop: {periods: 1e6}
-tolerance: 0.015
+stop: {max_periods: 2e5}
+confirm: all
 seed: 1

@@ -1,17 +1,16 @@
 title: The asymptotes of Yoo et al.
-description: >-
-  The shapes are ones that often cross the levels for which each is claimed. Crossings are still
-  scarcer there, so the tolerance is wider.
+description: Each must agree at the levels where the terms that it drops are under 0.1%.
 channel: {model: f_composite}
 cases:
-  - m: 1
+  - m: 3
     ms: 5
-    formulas: [yoo2020_low_level, yoo2020_low_level_corrected, yoo2020_large_m_corrected]
+    formulas: [exact, yoo2020_low_level, yoo2020_low_level_corrected, yoo2020_large_m_corrected]
     expect: {yoo2020_low_level: {lcr: disagrees, afd: agrees}}
-  - {m: 1, ms: 1.2, formulas: [yoo2020_high_level]}
-  - {m: 20, ms: 2, formulas: [yoo2020_large_m], expect: {yoo2020_large_m: disagrees}}
-levels_db: [-30, -26, -24, -10, 0, 17, 20]
+    confirm: {start: -60, stop: -40}
+  - {m: 3, ms: 5, formulas: [exact, yoo2020_high_level], confirm: {start: 40, stop: 60}}
+  - {m: 20, ms: 2, formulas: [exact, yoo2020_large_m], expect: {yoo2020_large_m: disagrees}}
+levels_db: {start: -60, stop: 60, step: 10}
 plot: {statistics: [afd]}
-stop: {periods: 6e5}
-tolerance: 0.06
+stop: {max_periods: 2e5}
+confirm: all
 seed: 1

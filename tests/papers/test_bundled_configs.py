@@ -40,3 +40,7 @@ def test_the_regression_set_leaves_no_statistic_open(regression_cases):
             else:
                 assert set(expected) == set(statistics)
                 assert "inconclusive" not in expected.values()
+
+
+def test_the_regression_set_names_the_levels_that_must_agree(regression_cases):
+    assert all(case.confirm_db for case in regression_cases)

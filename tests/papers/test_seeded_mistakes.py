@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import gamma
 
+from experiments import output
 from experiments.catalogue import MODELS
 
 
@@ -16,10 +17,17 @@ def equation_14(rho, m, ms, two=2, half=0.5):
     return constant * z ** (m - half) / (1 + z) ** (m + ms - 1)
 
 
+def off_where(is_off):
+    """At levels that a count of this length does not reach."""
+    return lambda rho, law: equation_14(rho, law.m, law.ms) * np.where(is_off(rho), 1.015, 1)
+
+
 MISTAKES = {
     "a lost √2": lambda rho, law: equation_14(rho, law.m, law.ms, two=1),
     "a swapped parameter": lambda rho, law: equation_14(rho, law.ms, law.m),
     "an exponent off by ½": lambda rho, law: equation_14(rho, law.m, law.ms, half=0),
+    "1.5% too much below -50 dB": off_where(lambda rho: rho < 10 ** (-50 / 20)),
+    "1.5% too much above 25 dB": off_where(lambda rho: rho > 10 ** (25 / 20)),
 }
 
 
@@ -31,6 +39,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture
 def check_with(fadesim, folder, monkeypatch):
+    monkeypatch.setattr(output, "write_report", lambda result: result.report)
+
     def check_with(lcr):
         model = MODELS["f_composite"]
         published = [
