@@ -6,6 +6,4 @@ channel:
     - {model: nakagami, m: 2}
 sweep: {of.2.doppler_scale: [0.2, 1, 3]}
 levels_db: {start: -30, stop: 10, step: 2}
-stop: {periods: 3e5}
-tolerance: 0.02
 seed: 1

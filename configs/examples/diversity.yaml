@@ -3,7 +3,5 @@ description: Levels are relative to the rms of one branch, so that the combiners
 channel: {of: [rayleigh, rayleigh, rayleigh]}
 sweep: {model: [selection, egc, mrc]}
 level_axis: absolute
-levels_db: {start: -12, stop: 10, step: 1}
-stop: {periods: 3e5}
-tolerance: 0.02
+levels_db: {start: -30, stop: 14, step: 2}
 seed: 1

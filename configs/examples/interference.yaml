@@ -10,6 +10,4 @@ channel:
 sweep: {of.2.m: [1, 4]}
 level_axis: absolute
 levels_db: {start: -15, stop: 30, step: 2.5}
-stop: {periods: 3e5}
-tolerance: 0.02
 seed: 1

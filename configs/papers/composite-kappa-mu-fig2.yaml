@@ -8,5 +8,4 @@ sweep: {doppler_ratio: [0.01, 0.1, 0.6, 1]}
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, slow_shadowing]
 plot: {statistics: [afd]}
-stop: {periods: 1e6}
 seed: 1

@@ -12,5 +12,4 @@ cases:
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, slow_shadowing]
 plot: {statistics: [lcr]}
-stop: {periods: 1e6}
 seed: 1

@@ -13,5 +13,4 @@ level_axis: snr
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, slow_shadowing]
 plot: {statistics: [lcr], lcr_range: [1e-4, 2]}
-stop: {periods: 1e6}
 seed: 1

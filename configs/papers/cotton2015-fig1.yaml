@@ -14,5 +14,4 @@ cases:
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, cotton2015]
 plot: {statistics: [lcr], lcr_range: [1e-4, 2]}
-stop: {periods: 1e6}
 seed: 1

@@ -14,5 +14,4 @@ cases:
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact, cotton2015]
 plot: {statistics: [afd], afd_range: [5e-3, 30]}
-stop: {periods: 1e6}
 seed: 1

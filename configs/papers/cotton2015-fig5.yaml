@@ -16,5 +16,4 @@ level_axis: absolute
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [cotton2015]
 plot: {statistics: [afd]}
-stop: {periods: 5e5}
 seed: 1

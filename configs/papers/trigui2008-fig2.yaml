@@ -14,5 +14,4 @@ level_axis: absolute
 levels_db: {start: -60, stop: 10, step: 1}
 formulas: [exact, trigui2008]
 plot: {statistics: [afd], afd_range: [1e-4, 1e3]}
-stop: {periods: 1e6}
 seed: 1

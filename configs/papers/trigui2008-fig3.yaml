@@ -15,5 +15,4 @@ level_axis: absolute
 levels_db: {start: -60, stop: 20, step: 1}
 formulas: [exact, trigui2008]
 plot: {statistics: [lcr], lcr_range: [1e-4, 2]}
-stop: {periods: 1e6}
 seed: 1

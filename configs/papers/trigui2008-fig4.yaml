@@ -15,5 +15,4 @@ level_axis: absolute
 levels_db: {start: -20, stop: 15, step: 1}
 formulas: [trigui2008_cdf_corrected, trigui2008_truncated_corrected, trigui2008_truncated]
 plot: {statistics: [cdf]}
-stop: {periods: 1e6}
 seed: 1

@@ -11,5 +11,4 @@ level_axis: absolute
 levels_db: {start: -30, stop: 15, step: 1}
 formulas: [exact, trigui2008]
 plot: {statistics: [afd], afd_range: [1e-3, 1e3]}
-stop: {periods: 1e6}
 seed: 1

@@ -15,5 +15,4 @@ cases:
 levels_db: {start: -30, stop: 20, step: 1}
 formulas: [yoo2020]
 plot: {statistics: [lcr, afd], lcr_range: [1e-4, 3], afd_range: [1e-2, 1e3]}
-stop: {periods: 5e5}
 seed: 1

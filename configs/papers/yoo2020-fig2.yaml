@@ -12,5 +12,4 @@ cases:
 levels_db: {start: -30, stop: 10, step: 1}
 formulas: [exact]
 plot: {statistics: [lcr, afd], lcr_range: [1e-4, 2], afd_range: [3e-3, 1e3]}
-stop: {periods: 1e6}
 seed: 1
