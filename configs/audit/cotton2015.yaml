@@ -10,5 +10,4 @@ cases:
 levels_db: {start: -30, stop: 10, step: 2}
 formulas: [exact, cotton2015]
 plot: {statistics: [lcr]}
-stop: {periods: 4e6}
 seed: 1

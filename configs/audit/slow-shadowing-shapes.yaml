@@ -11,6 +11,5 @@ cases:
   - {kappa: 2.4, mu: 1.2, shadow_kappa: 1.5, shadow_mu: 3.1}
 levels_db: {start: -30, stop: 10, step: 2}
 formulas: [exact, slow_shadowing]
-plot: {statistics: [lcr], lcr_range: [1e-4, 2]}
-stop: {periods: 2e6}
+plot: {statistics: [lcr], lcr_range: [1e-5, 2]}
 seed: 1

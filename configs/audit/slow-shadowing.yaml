@@ -7,5 +7,4 @@ sweep: {doppler_ratio: [0.001, 0.01, 0.1, 0.6]}
 levels_db: {start: -30, stop: 10, step: 2}
 formulas: [exact, slow_shadowing]
 plot: {statistics: [lcr]}
-stop: {periods: 4e6}
 seed: 1

@@ -14,5 +14,4 @@ formulas:
   - trigui2008_truncated
   - trigui2008_truncated_corrected
 plot: {statistics: [cdf]}
-stop: {periods: 2e6}
 seed: 1

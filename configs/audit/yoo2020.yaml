@@ -7,5 +7,4 @@ sweep: {doppler_ratio: [0.01, 0.1, 0.5, 1]}
 levels_db: {start: -30, stop: 10, step: 2}
 formulas: [yoo2020, yoo2020_corrected]
 plot: {statistics: [lcr]}
-stop: {periods: 4e6}
 seed: 1
