@@ -1,6 +1,6 @@
 title: Counting alone
 description: >-
-  The other configs weight most levels, and count only enough to show a fault of a percent or two.
+  The other configs weight most levels, and count only enough to show a fault of 1% to 3%.
   These cases weight nothing, and hold the counts of whole and fractional shapes, of shadowing and
   of a combiner to 1%.
 channel: {}
@@ -12,6 +12,6 @@ cases:
   - {label: selection of 2 Rayleigh, model: selection, of: [rayleigh, rayleigh]}
 levels_db: {start: -6, stop: 2, step: 2}
 plot: {statistics: [lcr]}
-stop: {periods: 1.5e6}
+stop: {periods: 2.5e6}
 confirm: all
 seed: 1
