@@ -138,7 +138,9 @@ def _applied(step: Step, x: Any, *others: Any) -> tuple[Array, Pullback]:
 
 
 def _of_function(function: Callable[..., Array], *operands: Array) -> tuple[Array, Pullback]:
-    return _elementwise(value := function(*operands), *_OF_REALS[function](value, *operands))
+    value = function(*operands)
+    derivatives: Any = _OF_REALS[function]
+    return _elementwise(value, *derivatives(value, *operands))
 
 
 def _elementwise(value: Array, *derivatives: Any) -> tuple[Array, Pullback]:
