@@ -23,6 +23,7 @@ from experiments.running import ONE_THREAD
 from experiments.running.methods import method_of
 
 SUBJECTS = ORDINARY | FURTHER | TRAPS
+_GROUPS = {"ordinary": ORDINARY, "further": FURTHER, "traps": TRAPS}
 _END_ERRORS = (0.025, 0.015)
 _END_LEVELS = 3
 
@@ -68,7 +69,9 @@ def _shares(counts: Counter[str]) -> list[str]:
 @app.command()
 def coverage(
     seeds: int = 20,
-    only: Annotated[list[str] | None, typer.Option(help="Part of a channel's name.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(help="ordinary, further, traps, or part of a name.")
+    ] = None,
     workers: int = 2,
 ) -> None:
     """Default runs. The bias is the mean error at the worst level, and over all levels."""
@@ -77,7 +80,9 @@ def coverage(
     print("| --- " * 9 + "|")
     total: Counter[str] = Counter()
     with loky.ProcessPoolExecutor(workers, env=ONE_THREAD) as pool:
-        for name in (x for x in SUBJECTS if not only or any(part in x for part in only)):
+        for name in SUBJECTS:
+            if only and not any(part in name or name in _GROUPS.get(part, ()) for part in only):
+                continue
             tallies, errors = zip(*pool.map(partial(_run, name), range(seeds)), strict=True)
             total += (counts := sum(tallies, Counter[str]()))
             bias = np.mean(errors, axis=0)

@@ -238,7 +238,7 @@ def _course(band: RatioBand) -> str:
 
 
 def _point(band: RatioBand, place: int) -> str:
-    return f"{math.exp(band.middle[place]):#.3g} at {band.levels_db[place]:g} dB"
+    return f"{math.exp(band.middle[place]):#.3g} at {band.levels_db[place]:g} dB".replace(". ", " ")
 
 
 def _round_exponent(power: Pattern) -> float | None:

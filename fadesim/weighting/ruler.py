@@ -9,10 +9,12 @@ from fadesim.paths.times import Doubles
 
 DEEPEST = 560.0
 """A tail is followed for this many e-folds, to 1e-243, which leaves room in double precision."""
-# One unit is at most this much normal score, this many e-folds of a tail, and this much of u.
-# A kernel one unit to each side then has a bias near 1e-4.
-_SCORE, _E_FOLDS, _NEPERS = 0.42, 3.8, 0.8
+# A kernel spans at most this much normal score, this many e-folds of a tail, and this much of u.
+# So far to each side, its bias is 4e-4 at worst, and mostly under 1e-4.
+_SCORE, _E_FOLDS, _NEPERS = 0.42, 3.8, 0.7
 _FURTHEST = 600.0
+# The sum of the three scales moves by about this much where the first of them moves by 1.
+_OVERLAP = 1.8
 
 
 class Ruler:
@@ -28,7 +30,7 @@ class Ruler:
         self._total = below[-1]
         scores = -np.sign(self._odds) * ndtri_exp(-np.logaddexp(0, abs(self._odds)))
         self._scales = scores / _SCORE, self._odds / _E_FOLDS, self.log_powers / _NEPERS
-        self.marks = np.sum(self._scales, axis=0) / 1.8
+        self.marks = np.sum(self._scales, axis=0) / _OVERLAP
 
     def mark(self, log_powers: Doubles) -> Doubles:
         return np.asarray(np.interp(log_powers, self.log_powers, self.marks))
