@@ -64,10 +64,15 @@ def judge_levels(
         is_measured = estimate.has_enough_blocks & (doubt < MOST_DOUBT)
         judged = np.where(prediction.claimed & is_measured, predicted, np.nan)
         bounds = judged / most, judged / least
-    was_weighted = bool(found.cross_check and not found.cross_check.differs_db)
+    differs_db = found.cross_check.differs_db if found.cross_check else ()
+    is_disputed = np.zeros(predicted.shape, bool)
+    for level_db in differs_db:
+        is_disputed |= np.isclose(found.levels_db, level_db, rtol=0, atol=1e-8)
+    was_weighted = bool(found.cross_check) and not differs_db
     reasons = {
         "outside the range that the formula claims": ~prediction.claimed,
         "the formula has no value here": np.isnan(predicted),
+        "counting and weighting differ here": is_disputed,
         UNRESOLVED: doubt >= MOST_DOUBT,
         _REFUTED: ~estimate.has_enough_blocks & outside,
         TOO_LIGHT: ~estimate.has_enough_blocks & estimate.is_weighted,

@@ -125,9 +125,8 @@ def method_warnings(result: Result) -> list[str]:
 def weighting_summary(result: Result) -> str | None:
     """How much was weighted, and how closely counting bore it out."""
     runs = [run for run in result.runs if run.cross_check and not run.cross_check.differs_db]
-    if not runs:
+    if not (weighted := sum(len(run.weighted_db) for run in runs)):
         return None
-    weighted = sum(len(run.weighted_db) for run in runs)
     levels = counted(len(result.runs) * len(result.experiment.levels_db), "level")
     checks = {run.case.number: run.cross_check for run in runs if run.cross_check}
     words = f"Weighted: {weighted:,} of {levels}."

@@ -66,17 +66,24 @@ def obstacle(graph: Graph) -> str | None:
     return None
 
 
-def differentiated(graph: Graph, sources: Mapping[int, Array]) -> tuple[Array, dict[int, Array]]:
-    """The output, given the `sources` by their places, and the gradient of its logarithm."""
+def evaluated(
+    graph: Graph, sources: Mapping[int, Array]
+) -> tuple[dict[int, Array], dict[int, Pullback]]:
+    """Each step's values and its pullback, given the `sources` by their places."""
     values, pullbacks = dict(sources), {}
     instants = next(iter(sources.values())).shape[-1]
     for place, step in enumerate(graph.steps):
         if step.operation is Operation.CONSTANT:
-            values[place] = np.broadcast_to(
-                np.array(step.setting)[..., np.newaxis], (*step.shape, instants)
-            )
+            constant = np.array(step.setting)[..., np.newaxis]
+            values[place] = np.broadcast_to(constant, (*step.shape, instants))
         elif step.operands:
             values[place], pullbacks[place] = _applied(step, *map(values.get, step.operands))
+    return values, pullbacks
+
+
+def differentiated(graph: Graph, sources: Mapping[int, Array]) -> tuple[Array, dict[int, Array]]:
+    """The output, and the gradient of its logarithm with respect to each of the `sources`."""
+    values, pullbacks = evaluated(graph, sources)
     output = values[last := len(graph.steps) - 1]
     gradients = {last: 1 / output}
     for place, pullback in reversed(pullbacks.items()):

@@ -7,19 +7,22 @@ independent Gaussians, and so the slope of the output is a Gaussian that follows
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import erf, ndtr
 
 from fadesim.graph.description import Graph
-from fadesim.graph.gradients import Array, differentiated
-from fadesim.graph.nodes import Operation
+from fadesim.graph.gradients import Array, differentiated, evaluated
+from fadesim.graph.nodes import Domain, Operation
 from fadesim.graph.sources import ROUNDING_ERROR, ChiSquared, Cluster, Source
 from fadesim.paths.times import Doubles
 
 # Lines of sight with no shorter common period take every relative phase within this many turns.
 _MOST_TURNS = 2**20
+_SHAPING = (Operation.ADD, Operation.FUNCTION, Operation.MATMUL, Operation.REARRANGE)
+_PLAIN = (Operation.CONSTANT, Operation.SCALE, Operation.CHANNEL)
 
 
 @dataclass(frozen=True)
@@ -80,18 +83,32 @@ class States:
     @property
     def groups(self) -> NDArray[np.bool_]:
         """The rows that may cause a fade together: each alone, and those under each step."""
-        alone, under = np.eye(self.size, dtype=bool), list[NDArray[np.bool_]]()
-        for place, step in enumerate(self._graph.steps):
-            own = self._amplitudes[place].rows if place in self._amplitudes else []
-            under.append(np.any([alone[own].any(0), *(under[x] for x in step.operands)], axis=0))
-        groups = np.unique([*alone, *under], axis=0)
+        groups = np.unique([*np.eye(self.size, dtype=bool), *self._rows_under], axis=0)
         return np.asarray(groups[groups.any(1)])
+
+    @property
+    def rows_under_signs(self) -> list[int]:
+        """Those under a sum or a function that may change sign, as every narrow feature is."""
+        places = (x for x in self._signed if self._graph.steps[x].operation in _SHAPING)
+        rows = np.any([np.zeros(self.size, bool), *(self._rows_under[x] for x in places)], axis=0)
+        return [int(row) for row in np.flatnonzero(rows)]
+
+    @property
+    def slope_deviations(self) -> dict[int, float]:
+        """By row, per Doppler period."""
+        return {row: x.slope_deviation for x in self._amplitudes.values() for row in x.rows}
+
+    def signed_values(self, states: Doubles) -> Doubles:
+        """A row for each real part of the steps that may change sign, and last u = ln(power)."""
+        with np.errstate(all="ignore"):
+            values, _ = evaluated(self._graph, self._sources(states, self._time(states)))
+            parts = [x for place in self._signed for x in _real_rows(values[place])]
+            return np.vstack([*parts, np.log(np.maximum(values[len(values) - 1], 0))])
 
     def observe(self, states: Doubles) -> tuple[Doubles, Doubles]:
         """For each column, u = ln(power) and the mean of |du/dt| / 2 per Doppler period."""
         with np.errstate(all="ignore"):
-            time = np.arctan2(*states[-2:]) * (self._period / (2 * np.pi)) if self._period else 0.0
-            values = {place: _value(x, states, time) for place, x in self._amplitudes.items()}
+            values = self._sources(states, time := self._time(states))
             power, gradients = differentiated(self._graph, values)
             mean, variance = np.zeros((2, states.shape[1]))
             for place, each in self._amplitudes.items():
@@ -99,6 +116,33 @@ class States:
                 mean += drift
                 variance += each.slope_deviation**2 * steepness
             return np.log(np.maximum(power, 0)), _mean_size(mean, np.sqrt(variance)) / 2
+
+    def _time(self, states: Doubles) -> Array | float:
+        return np.arctan2(*states[-2:]) * (self._period / (2 * np.pi)) if self._period else 0.0
+
+    def _sources(self, states: Doubles, time: Array | float) -> dict[int, Array]:
+        return {place: _value(each, states, time) for place, each in self._amplitudes.items()}
+
+    @cached_property
+    def _signed(self) -> list[int]:
+        """A scaled step has no zeros of its own."""
+        steps = enumerate(self._graph.steps)
+        return [
+            x for x, step in steps if step.domain >= Domain.REAL and step.operation not in _PLAIN
+        ]
+
+    @cached_property
+    def _rows_under(self) -> list[NDArray[np.bool_]]:
+        alone, under = np.eye(self.size, dtype=bool), list[NDArray[np.bool_]]()
+        for place, step in enumerate(self._graph.steps):
+            own = self._amplitudes[place].rows if place in self._amplitudes else []
+            under.append(np.any([alone[own].any(0), *(under[x] for x in step.operands)], axis=0))
+        return under
+
+
+def _real_rows(values: Array) -> list[Array]:
+    parts = [values.real, values.imag] if np.iscomplexobj(values) else [values]
+    return [part.reshape(-1, values.shape[-1]) for part in parts]
 
 
 def _split(source: Source, only_in_power: bool) -> tuple[int, float]:

@@ -122,9 +122,16 @@ class Mixture:
             states[:chi] = np.sqrt(2) * np.exp(np.maximum(logs, _SMALLEST_LOG) / 2)
             _place(states, runs, self.offsets, self.deviations, self.gains)
             parts = np.empty((len(self) * with_parts, states.shape[1]), np.float32)
-            gaussians = self.offsets, 1 / self.deviations, self.gains
-            log_weights = _log_weights(states, logs, *self._exponents, *gaussians, parts)
-            yield Sample(states, logs, log_weights, parts)
+            yield Sample(states, logs, self._log_weights(states, logs, parts), parts)
+
+    def log_weights(self, states: Doubles) -> Doubles:
+        """Those that these states would have, if they were drawn."""
+        logs = np.log(states[: self.shapes.shape[1]] ** 2 / 2)
+        return self._log_weights(states, logs, np.empty((0, 0), np.float32))
+
+    def _log_weights(self, states: Doubles, logs: Doubles, parts: Singles) -> Doubles:
+        gaussians = self.offsets, 1 / self.deviations, self.gains
+        return _log_weights(states, logs, *self._exponents, *gaussians, parts)
 
     @cached_property
     def _exponents(self) -> tuple[Doubles, Doubles, Doubles]:

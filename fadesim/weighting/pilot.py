@@ -52,7 +52,7 @@ class Pilot:
         """A last sounding, from a mixture that serves every level."""
         mixture = self._explored()
         for _ in range(_SETTLING_ROUNDS):
-            sounding = self._sounding(mixture, 2)
+            sounding = self._sounding(mixture, 2, to_refit=True)
             mixture = _improved(
                 sounding, len(mixture), sounding.needs(self._levels, _BETWEEN_LEVELS)
             )
@@ -66,7 +66,7 @@ class Pilot:
         mixture = Mixture.untilted(self._law, with_gains=self._law.size <= _MOST_ROWS_WITH_GAINS)
         quiet = 0
         for number in range(1, _MOST_ROUNDS):
-            sounding = self._scouted(mixture, 0.25)
+            sounding = self._scouted(mixture, 0.25, to_refit=True)
             deepest = float(sounding.ruler.depth(self._levels).max())
             self._depth = min(deepest, 2 * self._depth, DEEPEST) + 5
             needs = sounding.needs(self._levels, 0.5)
@@ -90,14 +90,16 @@ class Pilot:
             quiet = 0 if patches else quiet + 1
         return mixture
 
-    def _scouted(self, mixture: Mixture, share: float) -> Sounding:
+    def _scouted(self, mixture: Mixture, share: float, *, to_refit: bool = False) -> Sounding:
         scouts = scouts_of(mixture, self._groups, self._depth, self._generator)
         shares = np.append(mixture.shares * (1 - share), scouts.shares * share)
-        return self._sounding(Mixture.joined([mixture, scouts], shares), 1)
+        return self._sounding(Mixture.joined([mixture, scouts], shares), 1, to_refit=to_refit)
 
-    def _sounding(self, mixture: Mixture, multiple: int) -> Sounding:
+    def _sounding(self, mixture: Mixture, multiple: int, *, to_refit: bool = False) -> Sounding:
         self._before_round()
-        return Sounding.of(self._law, mixture, multiple * self._size, self._generator)
+        return Sounding.of(
+            self._law, mixture, multiple * self._size, self._generator, to_refit=to_refit
+        )
 
 
 def _improved(sounding: Sounding, settled: int, needs: Doubles) -> Mixture:

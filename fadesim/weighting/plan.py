@@ -13,6 +13,7 @@ from fadesim.graph.gradients import obstacle
 from fadesim.graph.nodes import Operation
 from fadesim.graph.states import States
 from fadesim.paths.times import Doubles
+from fadesim.weighting.blind_spots import blind_levels
 from fadesim.weighting.mixture import Mixture
 from fadesim.weighting.pilot import Pilot
 from fadesim.weighting.sounding import NoPower
@@ -60,6 +61,8 @@ class Plan:
             raise Inapplicable("its power is never a positive number") from None
         served = np.union1d(levels, sounding.central_levels)
         windows = Windows.of(served, sounding.ruler, sounding.log_weights, sounding.speeds)
+        is_blind = blind_levels(law, sounding, windows, generator)
+        windows = replace(windows, scales=np.where(is_blind, 0, windows.scales))
         # Functions may level off, and so may lines of sight that beat.
         has_corners = law.has_lines or any(x.operation is Operation.FUNCTION for x in graph.steps)
         plan = cls(

@@ -36,10 +36,24 @@ class Sounding:
 
     @classmethod
     def of(
-        cls, law: States, mixture: Mixture, size: int, generator: np.random.Generator
+        cls,
+        law: States,
+        mixture: Mixture,
+        size: int,
+        generator: np.random.Generator,
+        *,
+        to_refit: bool,
     ) -> "Sounding":
+        """Only one that is `to_refit` keeps its states, which can be many."""
+        rows = list(range(law.size * to_refit))
         pieces = [
-            (x.states, x.logs, x.parts / x.parts.sum(0), x.log_weights, *law.observe(x.states))
+            (
+                x.states[rows],
+                x.logs[rows[: law.orders.size]],
+                x.parts / x.parts.sum(0),
+                x.log_weights,
+                *law.observe(x.states),
+            )
             for x in mixture.draw(size, generator, with_parts=True)
         ]
         states, logs, parts, log_weights, log_powers, speeds = (

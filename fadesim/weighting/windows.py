@@ -21,7 +21,7 @@ class Windows:
 
     The widest kernel reaches `widths` to each side, over which the LCR rises by about `slopes`
     e-folds. Sums are in units of `scales`, which is about the tail, so that their squares can be
-    held; it is 0 for a level that the pilot did not reach. The lower tail is summed for levels up
+    held; it is 0 for a level that cannot be served. The lower tail is summed for levels up
     to the `median`, and the upper one above it.
     """
 
