@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -89,6 +89,14 @@ def _smallest_singular_value(scene: fadesim.Scene) -> Any:
     return np.sqrt(2 * determinant / (trace + np.sqrt(trace**2 - 4 * determinant)))
 
 
+class _WithALine(fadesim.Channel):
+    """Its deepest fades need the scatter to cancel a constant, ten deviations away."""
+
+    def gain_path(self, scene: fadesim.Scene) -> Any:
+        line = (scene.cluster() + 10 * np.exp(1j)) / math.sqrt(102)
+        return np.sqrt(scene.chi_squared(12) / 12) * line
+
+
 def _with_a_corner(scene: fadesim.Scene) -> Any:
     envelope = abs(scene.cluster()) / math.sqrt(2)
     return np.minimum(envelope, envelope**2)
@@ -121,6 +129,10 @@ TRAPS = {
     "Four causes: selection of two such": _built_in(
         "selection", -60, of=[{"model": "product", "of": _TWO_CAUSES}] * 2
     ),
+    "A far cause: Nakagami 6 × (cluster + line)": replace(
+        _built_in("product", -70, of=[{"model": "nakagami", "m": 6}, {"model": "rice", "k": 50}]),
+        channel=_WithALine(),
+    ),
     "A ridge: two clusters that cancel": _own(lambda s: (s.cluster() + s.cluster()) / 2, -60),
     "A curved ridge: Loo (10, σ = 0.3)": _built_in("loo", -60, k=10, sigma=0.3),
     "Smallest singular value, 2 × 2": _own(_smallest_singular_value, -40, math.sqrt(2)),
@@ -130,4 +142,4 @@ TRAPS = {
     "A copula: inverse Gaussian": _built_in("inverse_gaussian", sigma=0.8),
     "f = 0: Suzuki (σ = 1)": _built_in("suzuki", sigma=1, doppler_ratio=0),
 }
-"""Those of levels to −40 or −60 dB go that low to meet their trap."""
+"""Some go below −30 dB, to meet their trap."""

@@ -38,6 +38,7 @@ _RIVALS = (
     ({"sigma", "log_mean"}, {"theta", "lam"}),
     ({"doppler_hz"}, {"speed_mps", "carrier_hz"}),
     ({"periods"}, {"precision", "max_periods"}),
+    ({"states"}, {"precision", "max_states", "periods"}),
     ({"step"}, {"count", "scale"}),
 )
 

@@ -86,12 +86,21 @@ class States:
         groups = np.unique([*np.eye(self.size, dtype=bool), *self._rows_under], axis=0)
         return np.asarray(groups[groups.any(1)])
 
-    @property
-    def rows_under_signs(self) -> list[int]:
-        """Those under a sum or a function that may change sign, as every narrow feature is."""
-        places = (x for x in self._signed if self._graph.steps[x].operation in _SHAPING)
-        rows = np.any([np.zeros(self.size, bool), *(self._rows_under[x] for x in places)], axis=0)
-        return [int(row) for row in np.flatnonzero(rows)]
+    @cached_property
+    def sums(self) -> list[tuple[tuple[int, int], NDArray[np.bool_]]]:
+        """Each element of a sum or a function that may pass through 0.
+
+        It is given by its first and last part among the `signed_values`, and the rows under it.
+        """
+        found, first = [], 0
+        for place in self._signed:
+            step = self._graph.steps[place]
+            size, rows = math.prod(step.shape), self._rows_under[place]
+            imaginary = size * (step.domain is Domain.COMPLEX)
+            if step.operation in _SHAPING:
+                found += [((part, part + imaginary), rows) for part in range(first, first + size)]
+            first += size + imaginary
+        return found
 
     @property
     def slope_deviations(self) -> dict[int, float]:

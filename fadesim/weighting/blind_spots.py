@@ -40,7 +40,7 @@ def blind_levels(
     # Half of the lines are through ordinary states.
     starts = replace(mixture, shares=(mixture.shares + (np.arange(len(mixture)) == 0)) / 2)
     missed = np.zeros(known.size)
-    for row in law.rows_under_signs:
+    for row in np.flatnonzero(np.any([rows for _, rows in law.sums], axis=0)).tolist():
         (lines,) = starts.draw(_LINES, generator)
         numbers, places = _features(law, lines.states, row, reach)
         if not numbers.size:

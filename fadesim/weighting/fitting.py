@@ -42,7 +42,7 @@ def refitted(
     covariances -= moves[..., np.newaxis] * (
         moves[:, np.newaxis] if width > 1 else moves[..., None]
     )
-    gains, variances = _regressions(covariances, mixture.gains.shape)
+    gains, variances = regressions(covariances, mixture.gains.shape)
     centres = old_means + moves
     offsets = centres[:, chi:] - (gains * centres[:, np.newaxis, : gains.shape[2]]).sum(2)
     scales = np.maximum(means / shapes, _SMALLEST_SCALE)
@@ -73,7 +73,7 @@ def _moments(mixture: Mixture) -> tuple[Doubles, Doubles]:
     return np.einsum("kij,kj->ki", spread, means), covariances
 
 
-def _regressions(covariances: Doubles, shape: tuple[int, ...]) -> tuple[Doubles, Doubles]:
+def regressions(covariances: Doubles, shape: tuple[int, ...]) -> tuple[Doubles, Doubles]:
     """Of each Gaussian row on the rows before it: the gains, and the variance that is left."""
     chi, gains = covariances.shape[1] - shape[1], np.zeros(shape)
     if not gains.size:

@@ -15,7 +15,7 @@ from fadesim.paths.times import Doubles
 from fadesim.weighting.fitting import refitted
 from fadesim.weighting.mixture import Mixture
 from fadesim.weighting.ruler import DEEPEST
-from fadesim.weighting.scouts import scouts_of
+from fadesim.weighting.scouts import Scouting
 from fadesim.weighting.sounding import Sounding
 
 _STATES_PER_ROUND = 2**14
@@ -45,7 +45,9 @@ class Pilot:
         before_round: Callable[[], None],
     ) -> None:
         self._law, self._levels, self._generator = law, levels, generator
-        self._before_round, self._groups, self._depth = before_round, law.groups, 30.0
+        self._before_round, self._depth = before_round, 30.0
+        self._untilted = Mixture.untilted(law, with_gains=law.size <= _MOST_ROWS_WITH_GAINS)
+        self._scouting = Scouting(law, self._untilted[0], generator)
         self._size = _STATES_PER_ROUND * (1 if law.size <= 8 else 2)
 
     def learn(self) -> Sounding:
@@ -63,8 +65,7 @@ class Pilot:
         return self._sounding(self._patched(_balanced(sounding, sounding.needs(self._levels))), 4)
 
     def _explored(self) -> Mixture:
-        mixture = Mixture.untilted(self._law, with_gains=self._law.size <= _MOST_ROWS_WITH_GAINS)
-        quiet = 0
+        mixture, quiet = self._untilted, 0
         for number in range(1, _MOST_ROUNDS):
             sounding = self._scouted(mixture, 0.25, to_refit=True)
             deepest = float(sounding.ruler.depth(self._levels).max())
@@ -91,7 +92,7 @@ class Pilot:
         return mixture
 
     def _scouted(self, mixture: Mixture, share: float, *, to_refit: bool = False) -> Sounding:
-        scouts = scouts_of(mixture, self._groups, self._depth, self._generator)
+        scouts = self._scouting.scouts(mixture, self._depth)
         shares = np.append(mixture.shares * (1 - share), scouts.shares * share)
         return self._sounding(Mixture.joined([mixture, scouts], shares), 1, to_refit=to_refit)
 

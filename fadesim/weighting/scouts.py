@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fadesim.graph.states import States
 from fadesim.paths.times import Doubles
 from fadesim.weighting.mixture import Mixture
+from fadesim.weighting.zeros import at_zeros
 
 Mask = NDArray[np.bool_]
 
@@ -13,25 +15,33 @@ SCOUTS = 128
 _DEEPEST_FADE, _MOST_WIDENING = 60.0, 3.0
 
 
-def scouts_of(
-    mixture: Mixture, groups: Mask, depth: float, generator: np.random.Generator
-) -> Mixture:
-    """In each, one of the `groups` of rows is widened, taken from another, or tilted anew.
+class Scouting:
+    def __init__(self, law: States, true: Mixture, generator: np.random.Generator) -> None:
+        self._groups, self._generator = law.groups, generator
+        self._zeros = at_zeros(law, true, generator) if law.sums and law.means.size else None
 
-    A new tilt is up to `depth` e-folds rare, and may come with other rows that lose theirs.
-    """
+    def scouts(self, mixture: Mixture, depth: float) -> Mixture:
+        """In each, one group of rows is widened, taken from another component, or tilted anew.
 
-    def chance(probability: float) -> Mask:
-        return generator.random((SCOUTS, 1)) < probability
+        A new tilt is up to `depth` e-folds rare, or lies where a sum cancels. It may come with
+        other rows that lose theirs.
+        """
+        generator, groups, chance = self._generator, self._groups, self._chance
+        parents, donors = (mixture[generator.integers(len(mixture), size=SCOUTS)] for _ in range(2))
+        varied, other = groups[generator.integers(len(groups), size=(2, SCOUTS))]
+        is_new = chance(0.5)
+        untilted = is_new & (chance(0.3) | (other & chance(0.5)))
+        kept = _chosen(untilted, mixture[np.zeros(SCOUTS, int)], parents)
+        near = _chosen(chance(0.3), donors, _widened(parents, generator))
+        new = _tilted(mixture[0], varied, depth, generator)
+        if self._zeros:
+            picked, is_aimed = generator.integers(len(self._zeros[0]), size=SCOUTS), chance(0.4)
+            new = _chosen(is_aimed, self._zeros[0][picked], new)
+            varied = np.where(is_aimed & is_new, self._zeros[1][picked], varied)
+        return _chosen(varied, _chosen(is_new, new, near), kept)
 
-    parents, donors = (mixture[generator.integers(len(mixture), size=SCOUTS)] for _ in range(2))
-    varied, other = groups[generator.integers(len(groups), size=(2, SCOUTS))]
-    is_new = chance(0.5)
-    untilted = is_new & (chance(0.3) | (other & chance(0.5)))
-    kept = _chosen(untilted, mixture[np.zeros(SCOUTS, int)], parents)
-    near = _chosen(chance(0.3), donors, _widened(parents, generator))
-    changed = _chosen(is_new, _tilted(mixture[0], varied, depth, generator), near)
-    return _chosen(varied, changed, kept)
+    def _chance(self, probability: float) -> Mask:
+        return self._generator.random((SCOUTS, 1)) < probability
 
 
 def _chosen(rows: Mask, these: Mixture, others: Mixture) -> Mixture:

@@ -99,6 +99,7 @@ def test_if_the_methods_differ_every_output_says_so(save, cli, monkeypatch, draw
     )
     assert "DIFFER" in Path("out/report.html").read_text("utf-8")
     assert "weighted" not in Path("out/results.csv").read_text()
+    assert "inconclusive,counting and weighting differ here" in Path("out/results.csv").read_text()
     assert "disagrees" not in Path("out/results.csv").read_text()
 
 

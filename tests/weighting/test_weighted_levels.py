@@ -82,7 +82,9 @@ def test_intervals_cover_the_truth_as_often_as_they_say():
     assert 0.75 < scores.std() < 1.25
 
 
-@pytest.mark.parametrize("name", [x for x in TRAPS if x.startswith(("Two", "A ridge", "A corner"))])
+@pytest.mark.parametrize(
+    "name", [x for x in TRAPS if x.startswith(("Two", "A far", "A ridge", "A corner"))]
+)
 def test_a_trap_gives_no_wrong_level(name):
     found = TRAPS[name].simulate(**QUICK | {"states": 2e6})
     assert found.lcr.reliable.all()
@@ -148,6 +150,35 @@ def test_on_a_thin_ridge_the_lcr_is_counted_though_its_fades_are_too_brief_to_ti
     assert found.method[0] == "counted"
     truth = 2 * np.sqrt(np.pi) * 0.01
     assert abs(found.lcr.value[0] - truth) < 4 * found.lcr.standard_error[0] < 0.2 * truth
+
+
+def _beside_nakagami_8(recipe):
+    class Own(f.Channel):
+        def power_path(self, scene):
+            return recipe(scene.chi_squared(16) / 16, scene.gaussian() - 5, scene)
+
+    return Own()
+
+
+NARROW = {
+    "a disguised jump": (lambda p, d, _: p * (0.5005 - 0.4995 * d / abs(d)), 1),
+    "a notch": (lambda p, d, _: np.minimum(p, (d / 1e-3) ** 2), 2),
+    "a ramp": (lambda p, d, _: p * np.clip(-1e4 * d, 1e-3, 1), 1),
+    "a notch in a chi path": (
+        lambda p, _, s: np.minimum(p, ((s.chi_squared(2) - 25) / 1e-3) ** 2),
+        2 * 5 * np.sqrt(2 * np.pi),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", NARROW)
+def test_a_rare_and_narrow_feature_is_found_or_leaves_no_verdict(name):
+    """At −20 dB the Nakagami path alone is crossed a million times less often."""
+    recipe, multiple = NARROW[name]
+    found = f.simulate(_beside_nakagami_8(recipe), [-20, 0], **QUICK | {"max_periods": 100})
+    low, high = found.lcr.bounds(0.9999)
+    assert low[0] <= multiple * np.exp(-12.5) / np.sqrt(2) <= high[0]
+    assert found.lcr.reliable[1]
 
 
 class Gated(f.Channel):
@@ -231,14 +262,14 @@ def test_the_cross_check_catches_a_planted_bug_and_nothing_weighted_is_used(plan
 def test_a_lost_cause_is_caught_by_the_trap_of_two_causes(monkeypatch):
     """With scouts that never tilt the Rice factor. Counting cannot see this deep."""
     trap = next(iter(TRAPS.values()))
-    right = pilot.scouts_of
+    right = pilot.Scouting.scouts
 
     def blind(*arguments):
         scouts = right(*arguments)
         offsets, deviations = (np.broadcast_to(x, scouts.offsets.shape) for x in (6.0, 1.0))
         return dataclasses.replace(scouts, offsets=offsets.copy(), deviations=deviations.copy())
 
-    monkeypatch.setattr(pilot, "scouts_of", blind)
+    monkeypatch.setattr(pilot.Scouting, "scouts", blind)
     monkeypatch.setattr(pilot, "refitted", lambda start, *_: start)
     found = trap.simulate(**QUICK)
     assert found.lcr.value[0] < 0.5 * trap.truths[0].values[0]
