@@ -7,9 +7,9 @@ from fadesim._compile import kernel
 from fadesim.paths.times import Doubles
 from fadesim.weighting.mixture import Mixture, Singles
 
-# A gamma's shape is only lowered, so its tail towards 0 is never thinner than the true one.
-# It goes by rungs, since each shape needs a table.
-_RUNG, _LOWEST_SHAPE = 1.5, 0.08
+# A gamma's shape goes by rungs, since each needs a table. It is raised only for a peak, and to a
+# rung short of the fit: elsewhere its tail towards 0 must be no thinner than the true one.
+_RUNG, _LOWEST_SHAPE, _MOST_RUNGS_UP, _PEAK = 1.5, 0.08, 8, 1.5
 # Gains cost time, and are kept where they take away this share of a variance.
 _WORTHWHILE = 0.3
 _NEGLIGIBLE = 1e-3
@@ -35,7 +35,7 @@ def refitted(
 
     means = trust * squares + (1 - trust) * mixture.shapes * mixture.scales
     log_means = trust * log_means + (1 - trust) * (digamma(mixture.shapes) + np.log(mixture.scales))
-    shapes = _shapes(mixture.shapes[0], np.log(means) - log_means)
+    shapes = _shapes(mixture.shapes[0], means, np.log(means) - log_means)
 
     moves, trust = moves * trust, trust[..., np.newaxis]
     covariances = trust * products.reshape(old_covariances.shape) + (1 - trust) * old_covariances
@@ -50,12 +50,14 @@ def refitted(
     return Mixture.joined([mixture[:1], fitted[1:]], mixture.shares)
 
 
-def _shapes(true_shapes: Doubles, gaps: Doubles) -> Doubles:
+def _shapes(true_shapes: Doubles, means: Doubles, gaps: Doubles) -> Doubles:
     """From the gap between the logarithm of the mean and the mean logarithm (Minka, 2002)."""
     gaps = np.maximum(gaps, 1e-9)
     likeliest = (3 - gaps + np.sqrt((gaps - 3) ** 2 + 24 * gaps)) / (12 * gaps)
     rungs = np.log(true_shapes / np.maximum(likeliest, _LOWEST_SHAPE)) / np.log(_RUNG)
-    return np.asarray(true_shapes / _RUNG ** np.maximum(np.round(rungs), 0))
+    rungs = np.round(rungs)
+    raised = np.where(means > _PEAK * true_shapes, np.clip(rungs + 1, -_MOST_RUNGS_UP, 0), 0)
+    return np.asarray(true_shapes / _RUNG ** np.where(rungs > 0, rungs, raised))
 
 
 def _moments(mixture: Mixture) -> tuple[Doubles, Doubles]:
