@@ -71,7 +71,7 @@ class CrossCheck:
             factor = f", by a factor of {self.ratio:.4g}" if self.ratio else ""
             return (
                 f"Counting and weighting DIFFER at {_levels(self.differs_db)}{factor}. One of them "
-                "is at fault on this channel, so nothing weighted is used, and nothing is judged there."
+                "fails on this channel, so nothing weighted is used, and nothing is judged there."
             )
         if self.resolution is None:
             return "Too little was counted or weighted to compare the two closely."
