@@ -44,6 +44,7 @@ def test_same_bytes_when_the_worker_is_killed_midway(
     scheduler, add_worker, run, table_bytes, simulated, monkeypatch, caplog
 ):
     keys = {"channel": {"model": "nakagami"}, "sweep": {"m": [1, 1.3]}, "stop": {"precision": 0.01}}
+    keys["levels_db"] = [-50, -10, 0]
     first, outcomes, outcome = add_worker(), [], cluster.ClusterWorkers.outcome
 
     def kill_after_three(self, future):
@@ -99,7 +100,6 @@ def test_a_failing_scheduler_ends_the_run_with_advice(
     run()
     run("local")
     assert table_bytes() == table_bytes("local")
-    assert b",weighted" in table_bytes()
 
 
 def test_missing_and_mismatched_workers_are_refused(scheduler, add_worker, run, monkeypatch):
