@@ -18,6 +18,7 @@ check: .venv/installed
 	$(BIN)/fadesim check
 
 benchmark: .venv/installed
+	$(BIN)/python -m benchmarks.verdict
 	$(BIN)/python -m benchmarks.speed
 
 $(BIN)/python:
