@@ -82,7 +82,7 @@ def test_every_operation_is_differentiated_above():
 
 
 def lines(*frequencies):
-    return lambda s: 2 + sum(s.cluster(dominant=3, los_doppler=x) for x in frequencies)
+    return lambda s: 9 + sum(s.cluster(dominant=9, los_doppler=x) for x in frequencies)
 
 
 MOVING = {
