@@ -85,8 +85,9 @@ def _own(
 def _smallest_singular_value(scene: fadesim.Scene) -> Any:
     """Of a 2 × 2 matrix it is Rayleigh (Edelman, 1988), and moves as one real part of it does."""
     a, b, c, d = (scene.cluster() for _ in range(4))
-    trace, determinant = a.norm + b.norm + c.norm + d.norm, (a * d - b * c).norm
-    return np.sqrt(2 * determinant / (trace + np.sqrt(trace**2 - 4 * determinant)))
+    first, second, inner = a.norm + b.norm, c.norm + d.norm, a * np.conj(c) + b * np.conj(d)
+    largest = (first + second + np.sqrt((first - second).norm + 4 * inner.norm)) / 2
+    return np.sqrt((a * d - b * c).norm / largest)
 
 
 class _WithALine(fadesim.Channel):
