@@ -45,6 +45,7 @@ _OPTIONS = {
     ],
     "decimal": option(str, "MARK", "The decimal mark: point or comma."),
     "dtype": option(str, "TYPE", "Of a raw file: float32, complex64, float64 or complex128."),
+    "time_axis": option(str, "WAY", "How time runs in a matrix: down or across."),
     "local_mean": option(str, "SECONDS", "Divide by the rms over a sliding window this long."),
     "local_mean_wavelengths": option(str, "N", "The same window, in wavelengths travelled."),
     "speed_mps": option(str, "M/S", "The speed, for a window in wavelengths."),

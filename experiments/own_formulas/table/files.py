@@ -65,9 +65,9 @@ class _Header(NamedTuple):
 def read_sheet(path: Path, account: Account) -> Sheet:
     with ExitStack() as stack:
         kind, source = open_file(path, Reading(), account, stack)
-        if kind not in _READERS:
+        if kind.name not in _READERS:
             raise Unreadable(_OTHER_FORMAT)
-        return _READERS[kind](source)
+        return _READERS[kind.name](source)
 
 
 def _read_text(source: OpenFile) -> Sheet:

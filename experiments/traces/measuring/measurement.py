@@ -94,7 +94,8 @@ def measure_envelope(
     found = estimate(chunks, envelope.samples, envelope.rms * 10 ** (rising / 20))
     is_brief = found.afd.value < _LEAST_SAMPLES_PER_FADE
     is_rare = ~(found.lcr.reliable & found.afd.reliable)
-    table = _tabulate(rising, found, envelope.sample_rate).assign(reliable=~(is_brief | is_rare))
+    is_reliable = ~(is_brief | is_rare | envelope.suspects_misreading)
+    table = _tabulate(rising, found, envelope.sample_rate).assign(reliable=is_reliable)
     return Measurement(
         table=table.iloc[places].reset_index(drop=True),
         samples=envelope.samples,

@@ -60,6 +60,8 @@ def choose_signal(table: Columnar, reading: Reading, times: Sequence[Column]) ->
         if set(found) & set(times):
             raise Unreadable(f"column {found[0]} cannot hold both the signal and the times")
         return found
+    if table.signal:
+        return list(table.signal)
     taken = [*times, *(find_column(table, name, "--where") for name in reading.where)]
     free = [c for c in table.columns if c not in taken and not c.is_beside]
     numeric = [c for c in free if _may_be_signal(table, c)]
@@ -101,8 +103,6 @@ def choose_times(table: Columnar, reading: Reading, account: Account) -> list[Co
         raise Unreadable(
             f"the times could be in column {_shown(found)}. Choose one with --time-column"
         )
-    if table.sample_rate is None:
-        raise Unreadable("states no times or sample rate. Give --sample-rate or --time-column")
     return []
 
 

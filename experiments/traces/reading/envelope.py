@@ -14,6 +14,7 @@ import numpy as np
 from experiments.errors import InputError, RunError
 from experiments.experiment import Doubles
 from experiments.text import counted, printable
+from experiments.traces.reading.axes import ORDER, SampleAxis
 from experiments.traces.reading.formats import open_table
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.samples import Samples
@@ -45,6 +46,10 @@ class Envelope:
     """Seconds from the first sample to the last, gaps included."""
     rms: float
     """Of `chunks`: close to 1 where the local mean was removed."""
+    axis: SampleAxis
+    """Its unit stands for the second, here and in `chunks`."""
+    suspects_misreading: bool
+    """Whether a warning says that the samples may not be those meant."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -86,12 +91,17 @@ class Spool:
 
 
 @contextmanager
-def open_envelope(path: str | os.PathLike[str], reading: Reading) -> Iterator[Envelope]:
-    """Read and check a whole recording. Raises `InputError`, with the file's name and the cause."""
+def open_envelope(
+    path: str | os.PathLike[str], reading: Reading, *, needs_times: bool = True
+) -> Iterator[Envelope]:
+    """Read and check a whole recording. Raises `InputError`, with the file's name and the cause.
+
+    Unless it `needs_times`, a file that has none is read along `ORDER`, at a rate of 1.
+    """
     shown = printable(os.fspath(path))
     with ExitStack() as stack:
         try:
-            envelope = _read(Path(path).expanduser(), reading, stack)
+            envelope = _read(Path(path).expanduser(), reading, stack, needs_times)
         except Unreadable as error:
             raise InputError(f"{shown}: {error}") from error.__cause__
         except OSError as error:
@@ -99,10 +109,10 @@ def open_envelope(path: str | os.PathLike[str], reading: Reading) -> Iterator[En
         yield envelope
 
 
-def _read(path: Path, reading: Reading, stack: ExitStack) -> Envelope:
+def _read(path: Path, reading: Reading, stack: ExitStack, needs_times: bool) -> Envelope:
     account = Account()
     table = open_table(path, reading, account, stack)
-    samples = Samples(table, reading, account)
+    samples = Samples(table, reading, account, needs_times)
     stored: Iterable[Chunk] = samples
     if table.is_parsed:
         stored = Spool(samples, stack.enter_context(TemporaryFile()))  # noqa: SIM115
@@ -118,8 +128,10 @@ def _read(path: Path, reading: Reading, stack: ExitStack) -> Envelope:
     timing.report(account)
     values.report(samples.unit, account)
     rms = values.rms
+    axis = samples.axis
+    pace = f" at {rate:.6g} {axis.rate_unit} over {timing.span:.6g} {axis.unit}"
     account.note(
-        f"Read {counted(timing.samples, 'sample')} at {rate:.6g} Hz over {timing.span:.6g} s; "
+        f"Read {counted(timing.samples, 'sample')}{pace * (axis is not ORDER)}; "
         f"rms {20 * math.log10(rms):.4f} dB"
     )
 
@@ -138,6 +150,8 @@ def _read(path: Path, reading: Reading, stack: ExitStack) -> Envelope:
         sample_rate=rate,
         span=timing.span,
         rms=rms,
+        axis=samples.axis,
+        suspects_misreading=account.suspects_misreading,
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
     )

@@ -84,6 +84,7 @@ class Reading:
     day_first: bool | None = _option(scalars.boolean)
     decimal: str | None = _option(_one_of(("point", "comma"), "mark"))
     dtype: str | None = _option(_one_of(RAW_TYPES, "type"))
+    time_axis: str | None = _option(_one_of(("down", "across"), "direction"))
     local_mean: float | None = _option(_positive)
     local_mean_wavelengths: float | None = _option(_positive)
     speed_mps: float | None = _option(_positive)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from experiments.experiment import Doubles
 from experiments.text import counted
+from experiments.traces.reading.axes import ORDER, TIME
 from experiments.traces.reading.cells import BadCell, NumberReader, sentinels
 from experiments.traces.reading.columns import (
     RowFilter,
@@ -32,10 +33,16 @@ from experiments.traces.reading.values import RANGES, choose_unit, out_of_range,
 class Samples:
     """Each iteration reads the table again. A sample is `after_gap` if rows were lost before it."""
 
-    def __init__(self, table: Columnar, reading: Reading, account: Account) -> None:
+    def __init__(
+        self, table: Columnar, reading: Reading, account: Account, needs_times: bool
+    ) -> None:
         self._table, self._reading, self._account = table, reading, account
         self._filter = RowFilter(table, reading)
         self._times = choose_times(table, reading, account)
+        is_timed = bool(self._times or reading.sample_rate or table.sample_rate)
+        if not is_timed and (needs_times or reading.window or reading.max_gap):
+            raise Unreadable("states no times or sample rate. Give --sample-rate or --time-column")
+        self.axis = TIME if is_timed else ORDER
         self._signal = choose_signal(table, reading, self._times)
         check_one_link(table, self._filter, [*self._signal, *self._times], account)
         others = sum(not c.is_beside for c in table.columns) > len(self._signal + self._times)
@@ -49,6 +56,7 @@ class Samples:
         self.stated_rate = reading.sample_rate or (None if self._times else table.sample_rate)
         if table.sample_rate and abs((self.stated_rate or 0) / table.sample_rate - 1) > 1e-6:
             account.warn(f"The file's own sample rate, {table.sample_rate:g} Hz, was not used")
+        self.stated_rate = self.stated_rate if is_timed else 1.0
         self.unit = ""
         """Known once a valid sample has been read."""
 

@@ -1,7 +1,7 @@
 """The shapes that data takes on its way from a file, and the account that the user is given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -35,6 +35,7 @@ class Account:
     """What was read and what was dropped."""
     warnings: list[str] = field(default_factory=list)
     """Reasons to doubt it."""
+    suspects_misreading: bool = False
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -43,6 +44,11 @@ class Account:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def suspect(self, text: str) -> None:
+        """Warn that the samples may not be those meant, so that no level is called reliable."""
+        self.warn(text)
+        self.suspects_misreading = True
 
 
 def quoted(text: object) -> str:
@@ -80,6 +86,8 @@ class Columnar(ABC):
     columns: Sequence[Column]
     row_word = "row"
     sample_rate: float | None = None
+    signal: Sequence[Column] = ()
+    """The column, or the real and the imaginary part, that the format itself points to."""
     decimal: str | None = None
     """The decimal mark that the file as a whole points to."""
     is_parsed = False
@@ -113,12 +121,23 @@ class OpenFile:
     """Closes what the reader opens."""
 
 
-def require(module: str, purpose: str = "") -> Any:
-    """A library of the `formats` extra. With no `purpose`, the file's name goes in front."""
+@dataclass(frozen=True)
+class FileFormat:
+    name: str
+    read: Callable[[OpenFile], Columnar]
+    signature: bytes | None = None
+    """A regular expression for the first bytes. It counts for more than the file's name."""
+    suffixes: Sequence[str] = ()
+    options: Sequence[str] = ()
+    """The reading options that only some formats take."""
+
+
+def require(module: str, purpose: str = "", extra: str = "formats") -> Any:
+    """A library of an extra. With no `purpose`, the file's name goes in front."""
     try:
         return import_module(module)
     except ImportError:
-        rule = f"needs the {module} package. Install it with: pip install 'fadesim[formats]'"
+        rule = f"needs the {module} package. Install it with: pip install 'fadesim[{extra}]'"
         raise Unreadable(f"{purpose} {rule}".lstrip()) from None
 
 

@@ -20,6 +20,7 @@ from experiments.traces.reading.formats.arrays import (
 )
 from experiments.traces.reading.tables import (
     Columnar,
+    FileFormat,
     OpenFile,
     Unreadable,
     damage_reported,
@@ -163,3 +164,8 @@ def _runs_on(before: Mapping[str, Any], after: Mapping[str, Any], rate: float | 
         first, second = (datetime.fromisoformat(c["core:datetime"]) for c in (before, after))
         return bool(abs((second - first).total_seconds() * rate - samples) < 1)
     return False
+
+
+RAW = FileFormat("raw", read_raw, None, tuple(RAW_SUFFIXES), ("dtype",))
+SIGMF = FileFormat("SigMF", read_sigmf, None, SIGMF_SUFFIXES)
+FORMATS = (FileFormat("npy", read_npy, rb"\x93NUMPY", (".npy",)), RAW, SIGMF)

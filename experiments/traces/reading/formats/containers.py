@@ -15,6 +15,7 @@ from experiments.traces.reading import names
 from experiments.traces.reading.formats.arrays import Index, Variable, as_rate, fields_of, table_of
 from experiments.traces.reading.tables import (
     Columnar,
+    FileFormat,
     OpenFile,
     Unreadable,
     damage_reported,
@@ -216,3 +217,11 @@ def _suits_its_class(file: IO[bytes], order: str, parts: list[_Element]) -> bool
         return True
     is_plain = all(part.type in _DATA_TYPES for part in parts)
     return is_plain and len(parts) == 4 + bool(flags & _COMPLEX_FLAG)
+
+
+FORMATS = (
+    FileFormat("MATLAB", read_mat, rb"MATLAB (5\.0|7\.)", (".mat",), ("variable",)),
+    FileFormat(
+        "HDF5", read_hdf5, rb"\x89HDF\r\n\x1a\n", (".h5", ".hdf5", ".hdf", ".he5"), ("variable",)
+    ),
+)

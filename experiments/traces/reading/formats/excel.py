@@ -11,6 +11,7 @@ from experiments.traces.reading.formats.heading import Row, filled, holds_data
 from experiments.traces.reading.formats.rows import RowTable, take_head
 from experiments.traces.reading.tables import (
     Columnar,
+    FileFormat,
     OpenFile,
     Unreadable,
     damage_reported,
@@ -72,3 +73,6 @@ def _as_text(value: object) -> str:
     if isinstance(value, timedelta):
         return f"{value.days} days {timedelta(0, value.seconds, value.microseconds)}"
     return "" if value is None else str(value)
+
+
+XLSX = FileFormat("xlsx", read, rb"PK\x03\x04", (".xlsx", ".xlsm"), ("sheet",))

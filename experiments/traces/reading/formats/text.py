@@ -24,6 +24,7 @@ from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     HEAD_ROWS,
     Columnar,
+    FileFormat,
     OpenFile,
     Unreadable,
     damage_reported,
@@ -226,3 +227,6 @@ def _is_decimal_comma(head: Sequence[str], lower: Sequence[str], reading: Readin
         f"a line such as {quoted(lower[0])} may be one number or two. "
         "Give --decimal comma for one, or --decimal point for two"
     )
+
+
+TEXT = FileFormat("text", read)

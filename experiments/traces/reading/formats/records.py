@@ -1,0 +1,5 @@
+"""Files of records with named fields."""
+
+from experiments.traces.reading.tables import FileFormat
+
+FORMATS: tuple[FileFormat, ...] = ()
