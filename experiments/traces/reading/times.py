@@ -10,16 +10,14 @@ import numpy as np
 from experiments.experiment import Doubles
 from experiments.text import counted
 from experiments.traces.reading import names
-from experiments.traces.reading.cells import (
+from experiments.traces.reading.cells import Kind, NumberReader, usual_kind
+from experiments.traces.reading.columns import head_numbers
+from experiments.traces.reading.moments import (
     COMPACT,
-    Kind,
     MomentReader,
-    NumberReader,
     has_open_order,
     settle_day_first,
-    usual_kind,
 )
-from experiments.traces.reading.columns import head_numbers
 from experiments.traces.reading.options import SECONDS_IN, Reading
 from experiments.traces.reading.tables import (
     Account,
