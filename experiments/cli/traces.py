@@ -37,7 +37,11 @@ _OPTIONS = {
     "unit": option(str, "UNIT", "What the values are: db, power or amplitude."),
     "sample_rate": option(str, "HZ", "Samples per second, such as 1e4 or 1/60."),
     "time_unit": option(str, "UNIT", "Of numeric times: ns, us, ms, s, min, h or d."),
+    "distance_column": option(str, "COLUMN", "Distances in place of times: rates are per metre."),
+    "distance_unit": option(str, "UNIT", "Of the distances: mm, cm, m, km or ft."),
+    "sample_spacing": option(str, "METRES", "The distance from one sample to the next."),
     "missing": option(list[str], "VALUE", "A value that stands for no sample. Repeatable."),
+    "valid_range": option(str, "LOW,HIGH", "Values outside this range stand for no sample."),
     "max_gap": option(str, "SECONDS", "Join samples up to this far apart; inf joins all gaps."),
     "day_first": Annotated[
         bool | None,

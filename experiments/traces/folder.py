@@ -56,7 +56,7 @@ class ResultFolder:
     ) -> Iterator[Path]:
         """Where to write all but the record of `facts`. A fault of the disk raises `failure`."""
         options = {
-            key: "inf" if value == math.inf else value
+            key: _for_json(value)
             for key, value in asdict(reading).items()
             if value not in (None, (), {})
         }
@@ -86,3 +86,9 @@ class ResultFolder:
                 shown = printable(str(path))
                 raise InputError(f"{shown}: is the recording itself. Give another --out")
             check_replaceable(path, self._overwrite)
+
+
+def _for_json(option: object) -> object:
+    if isinstance(option, tuple):
+        return list(map(_for_json, option))
+    return str(option) if option in (math.inf, -math.inf) else option

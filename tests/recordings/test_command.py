@@ -15,6 +15,7 @@ from experiments.cli import traces
 from experiments.cli.app import app
 from experiments.traces.measuring import figures
 from experiments.traces.reading import Reading
+from experiments.traces.reading.axes import TIME
 
 OPTIONS = ["--sample-rate", "1000", "--unit", "amplitude"]
 
@@ -112,7 +113,10 @@ def test_a_failure_leaves_the_old_files_and_nothing_else(
 def test_a_file_name_is_drawn_as_it_stands(trace):
     name = r"_$\nothing$.npy"
     found = experiments.measure(trace, -200, sample_rate=1, unit="amplitude")
-    for figure in (figures.draw_trace(found, name), figures.draw_curve(found.table, "afd", name)):
+    for figure in (
+        figures.draw_trace(found, TIME, name),
+        figures.draw_curve(found.table, "afd", TIME, name),
+    ):
         figure.canvas.draw()
         assert name in [text.get_text() for text in figure.findobj(Text)]
 
@@ -120,7 +124,7 @@ def test_a_file_name_is_drawn_as_it_stands(trace):
 def test_the_trace_is_drawn_broken_at_a_gap_and_nowhere_else(save):
     path = save(np.array([1, 2, 1, np.nan, np.nan, 2, 1, 3]))
     found = experiments.measure(path, 0, sample_rate=1, unit="amplitude")
-    line = figures.draw_trace(found, "a").axes[0].lines[0]
+    line = figures.draw_trace(found, TIME, "a").axes[0].lines[0]
     assert np.isnan(line.get_ydata()).tolist() == [False] * 3 + [True] + [False] * 3
 
 

@@ -16,7 +16,7 @@ from experiments.traces.reading.options import blaming
 _FURTHEST_DB = 300  # Far beyond any receiver, and well within a double.
 _FIGURES = ("trace", "lcr", "afd", "cdf")
 _TABLE, _RECORD = "measurement.csv", "measurement.json"
-_FACTS = ("samples", "gaps", "sample_rate", "duration", "rms_db", "notes", "warnings")
+_FACTS = ("samples", "gaps", "sample_rate", "duration", "axis_unit", "rms_db", "notes", "warnings")
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +39,8 @@ def measure(
 
     The keywords in `reading` are the reading options of `fadesim measure`: `column`,
     `time_column`, `variable`, `sheet`, `where` (a mapping), `unit`, `sample_rate`, `time_unit`,
-    `missing`, `max_gap`, `day_first`, `decimal`, `dtype`, `local_mean`, `local_mean_wavelengths`,
+    `distance_column`, `distance_unit`, `sample_spacing`, `missing`, `valid_range`, `max_gap`,
+    `day_first`, `decimal`, `dtype`, `time_axis`, `local_mean`, `local_mean_wavelengths`,
     `speed_mps` and `carrier_hz`.
 
     Warnings are logged and kept in the result. Raises `InputError` for a file that is damaged
@@ -58,7 +59,7 @@ def measure(
     folder = None
     if out is not None:
         folder = ResultFolder(out, path, _FIGURES, [_TABLE, _RECORD], overwrite=overwrite)
-    with open_envelope(path, options) as envelope:
+    with open_envelope(path, options, hysteresis_db=width) as envelope:
         measurement = measure_envelope(envelope, levels, width)
     if folder:
         facts = {fact: getattr(measurement, fact) for fact in _FACTS}
@@ -67,7 +68,7 @@ def measure(
             from experiments.traces.measuring.figures import write_figures
 
             measurement.table.to_csv(staging / _TABLE, index=False, lineterminator="\n")
-            write_figures(measurement, envelope.name, staging)
+            write_figures(measurement, envelope.axis, envelope.name, staging)
     for warning in measurement.warnings:
         _log.warning("%s", warning)
     return measurement

@@ -15,20 +15,25 @@ from experiments.drawing.labels import Label
 from experiments.drawing.style import COLOURS, INK, paper_style
 from experiments.experiment import LEVEL_LABELS
 from experiments.traces.measuring.measurement import Measurement
+from experiments.traces.reading.axes import SampleAxis
 
 _CURVES = {
-    "lcr": "Level crossing rate (1/s)",
-    "afd": "Average fade duration (s)",
+    "lcr": "Level crossing rate (1/{axis.unit})",
+    "afd": "Average fade {axis.extent} ({axis.unit})",
     "cdf": "Share of samples below the level",
 }
 _LEVEL = LEVEL_LABELS["rms"]
-_TIME_UNITS = (
-    (2 * 86400, 86400, "days"),
-    (7200, 3600, "h"),
-    (1000, 60, "min"),
-    (0.1, 1, "s"),
-    (0, 1e-3, "ms"),
-)
+# From which span on, the size and the name of the unit shown.
+_UNITS = {
+    "s": (
+        (2 * 86400, 86400, "days"),
+        (7200, 3600, "h"),
+        (1000, 60, "min"),
+        (0.1, 1, "s"),
+        (0, 1e-3, "ms"),
+    ),
+    "m": ((2000, 1000, "km"), (0.1, 1, "m"), (0, 1e-3, "mm")),
+}
 _COLOUR = COLOURS[0]
 _PALE = "#9cc7e0"
 _MARKER: dict[str, Any] = {"marker": "o", "markersize": 3.3, "color": _COLOUR, "linestyle": "none"}
@@ -37,14 +42,14 @@ _DEEPEST_DB = -80
 _INTERVAL_REACH = 3
 
 
-def write_figures(measurement: Measurement, name: str, folder: Path) -> None:
+def write_figures(measurement: Measurement, axis: SampleAxis, name: str, folder: Path) -> None:
     with paper_style():
-        save(draw_trace(measurement, name), folder, "trace")
+        save(draw_trace(measurement, axis, name), folder, "trace")
         for statistic in _CURVES:
-            save(draw_curve(measurement.table, statistic, name), folder, statistic)
+            save(draw_curve(measurement.table, statistic, axis, name), folder, statistic)
 
 
-def draw_trace(measurement: Measurement, name: str) -> Figure:
+def draw_trace(measurement: Measurement, axis: SampleAxis, name: str) -> Figure:
     outline = measurement.outline
     # A span with no sample breaks the line only if a gap ends in the next span that has one.
     drawn = (outline.counts > 0) | np.append(outline.has_gap[1:], False)
@@ -52,13 +57,13 @@ def draw_trace(measurement: Measurement, name: str) -> Figure:
         amplitudes = np.array([outline.low, outline.high, np.sqrt(outline.energy / outline.counts)])
         levels = 20 * np.log10(amplitudes[:, drawn]) - measurement.rms_db
     low, high, rms = np.maximum(levels, _DEEPEST_DB)
-    seconds, unit = _time_unit(outline.times[-1])
-    times = outline.times[drawn] / seconds
+    size, unit = _shown_unit(axis, outline.times[-1])
+    times = outline.times[drawn] / size
     is_pooled = measurement.samples > outline.times.size
     entries = [Entry(Line2D([], [], color=_COLOUR), Label("samples"))]
     if is_pooled:
-        pool_seconds, pool_unit = _time_unit(outline.times[1])
-        pool = f"{outline.times[1] / pool_seconds:.3g} {pool_unit}"
+        pool_size, pool_unit = _shown_unit(axis, outline.times[1])
+        pool = f"{outline.times[1] / pool_size:.3g} {pool_unit}"
         entries = [
             Entry(Patch(color=_PALE), Label("lowest to highest")),
             Entry(Line2D([], [], color=_COLOUR), Label(f"rms over {pool}")),
@@ -68,12 +73,12 @@ def draw_trace(measurement: Measurement, name: str) -> Figure:
     axes.plot(times, rms, color=_COLOUR, linewidth=0.4, marker=".", markersize=1.2, mew=0)
     axes.axhline(0, color=INK, linewidth=0.5, dashes=(4.5, 2))
     margin = 0.05 * (np.nanmax(high) - np.nanmin(low)) or 1.0
-    linear_axis(axes, "x", (0, times[-1]), 6, f"Time ({unit})")
+    linear_axis(axes, "x", (0, times[-1]), 6, f"{axis.quantity.title()} ({unit})")
     linear_axis(axes, "y", (np.nanmin(low) - margin, np.nanmax(high) + margin), 6, _LEVEL)
     return figure
 
 
-def draw_curve(table: pd.DataFrame, statistic: str, name: str) -> Figure:
+def draw_curve(table: pd.DataFrame, statistic: str, axis: SampleAxis, name: str) -> Figure:
     seen = table[table[statistic] > 0]
     styles = {True: (_COLOUR, "measured, 95% interval"), False: ("white", "fades too few or brief")}
     groups = {bool(reliable): rows for reliable, rows in seen.groupby("reliable")}
@@ -92,12 +97,12 @@ def draw_curve(table: pd.DataFrame, statistic: str, name: str) -> Figure:
     if seen.empty:
         axes.text(0.5, 0.5, "No fades at these levels", ha="center", transform=axes.transAxes)
     linear_axis(axes, "x", level_limits(sorted(table.level_db)), 8, _LEVEL)
-    log_axis(axes, "y", limits, 7, _CURVES[statistic])
+    log_axis(axes, "y", limits, 7, _CURVES[statistic].format(axis=axis))
     return figure
 
 
-def _time_unit(span: float) -> tuple[float, str]:
-    return next((seconds, unit) for least, seconds, unit in _TIME_UNITS if span >= least)
+def _shown_unit(axis: SampleAxis, span: float) -> tuple[float, str]:
+    return next((size, unit) for least, size, unit in _UNITS[axis.unit] if span >= least)
 
 
 def _value_limits(seen: pd.DataFrame, statistic: str) -> tuple[float, float]:

@@ -17,9 +17,12 @@ from experiments.traces.measuring.counting import (
     with_hysteresis,
 )
 from experiments.traces.reading import Chunk, Envelope
+from experiments.traces.reading.axes import DISTANCE
 
 # Rayleigh fading loses about 1% of its crossings where a fade has this many samples.
 _LEAST_SAMPLES_PER_FADE = 4
+
+_SUSPECT = "No level is marked reliable, since the file may not have been read as it was meant"
 
 _OUTLINE_POINTS = 1500  # More than a figure has pixels across.
 # A smooth signal changes 4 times as much, in mean square, over two steps as over one; white
@@ -65,7 +68,8 @@ class Measurement:
     95% interval of each as `cdf_low`, `cdf_high` and so on, and `reliable`. `sample_rate` is in
     Hz, and `duration` in seconds without the gaps. The levels are relative to `rms_db`, in the
     file's own dB. `notes` say what was read and dropped, and `warnings` give reasons to doubt the
-    table. `outline` is the trace, pooled for drawing.
+    table. `outline` is the trace, pooled for drawing. Along a distance `axis_unit` is `m`, and
+    metres take the place of seconds throughout.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -77,6 +81,7 @@ class Measurement:
     notes: tuple[str, ...] = field(repr=False)
     warnings: tuple[str, ...]
     outline: Outline = field(repr=False)
+    axis_unit: str = "s"
 
 
 def measure_envelope(
@@ -87,6 +92,8 @@ def measure_envelope(
     character = Character(envelope)
     chunks = character.watching(envelope.chunks())
     notes = envelope.notes
+    if envelope.axis is DISTANCE:
+        notes += ("Along a distance, lcr is in crossings per metre and afd in metres",)
     if hysteresis_db:
         chunks = with_hysteresis(chunks, hysteresis_db)
         half = f"{hysteresis_db / 2:g} dB"
@@ -106,10 +113,12 @@ def measure_envelope(
         notes=notes,
         warnings=(
             *envelope.warnings,
+            *[_SUSPECT] * envelope.suspects_misreading,
             *character.warnings(),
             *_level_warnings(rising, is_brief, is_rare),
         ),
         outline=character.outline,
+        axis_unit=envelope.axis.unit,
     )
 
 
@@ -155,7 +164,7 @@ class Character:
     def __init__(self, envelope: Envelope) -> None:
         self._envelope = envelope
         self.outline = Outline(envelope)
-        self._sums, self._sizes = np.zeros((2, block_count(envelope.samples)))
+        self._sums, self._energies, self._sizes = np.zeros((3, block_count(envelope.samples)))
         self._changes, self._pairs = np.zeros((2, 2))
         self._tail = np.zeros(2)
         self._tail_is_joined = False
@@ -168,6 +177,7 @@ class Character:
             self._add_changes(chunk)
             for block, part in block_parts(first, chunk.values.size, self._envelope.samples):
                 self._sums[block] += chunk.values[part].sum()
+                self._energies[block] += chunk.values[part] @ chunk.values[part]
                 self._sizes[block] += part.stop - part.start
             first += chunk.values.size
             yield chunk
@@ -221,9 +231,23 @@ class Character:
                 "The trace holds too few fades to tell a drifting mean from the fading itself, and "
                 "its intervals are too narrow. Record for longer"
             )
-        positive = means[means > 0]
+        positive = means > 0
+        means_db = 20 * np.log10(means[positive])
+        powers_db = 10 * np.log10((self._energies / self._sizes)[positive])
+        effect = "The curves mix unlike conditions and the intervals are too narrow"
+        # The mean amplitude is the rms times a factor that the depth of the fading sets.
+        if _slow_variance(means_db - powers_db) > _slow_variance(powers_db):
+            return (
+                "The depth of the fading changes along the trace, as with a changing K factor, "
+                f"while its power hardly does. {effect}. Measure each steady part on its own"
+            )
+        advice = "A shorter window may remove it" if self._envelope.window else "See --local-mean"
         return (
-            f"The trace has a trend or slow changes: its mean moves by "
-            f"{20 * np.log10(positive.max() / positive.min()):.3g} dB between blocks. The curves "
-            "mix unlike conditions and the intervals are too narrow. See --local-mean"
+            f"The trace has a trend or slow changes: its mean moves by {np.ptp(means_db):.3g} dB "
+            f"between blocks. {effect}. {advice}"
         )
+
+
+def _slow_variance(series: Doubles) -> float:
+    """Of the means of a few neighbouring blocks, in which chance has a smaller part."""
+    return float(np.convolve(series, np.ones(4) / 4, "valid").var())

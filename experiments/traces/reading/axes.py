@@ -12,8 +12,17 @@ class SampleAxis:
     rate_unit: str
     extent: str
     """What the length of a fade is called."""
+    rate_option: str = "--sample-rate"
+
+    @property
+    def column_option(self) -> str:
+        return f"--{self.quantity}-column"
+
+    @property
+    def unit_option(self) -> str:
+        return f"--{self.quantity}-unit"
 
 
 TIME = SampleAxis("time", "s", "Hz", "duration")
-DISTANCE = SampleAxis("distance", "m", "per metre", "length")
+DISTANCE = SampleAxis("distance", "m", "per metre", "length", "--sample-spacing")
 ORDER = SampleAxis("sample", "samples", "per sample", "length")

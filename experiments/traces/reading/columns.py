@@ -1,30 +1,31 @@
-"""Choosing the columns that hold the signal and its times, and the rows of one link."""
+"""Choosing the columns that hold the signal, and its times or distances."""
 
+import re
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from experiments.experiment import Doubles, Mask
+from experiments.experiment import Doubles
 from experiments.text import did_you_mean, fold
 from experiments.traces.reading import names
-from experiments.traces.reading.cells import CLOCK, BadCell, Kind, NumberReader, tidy, usual_kind
+from experiments.traces.reading.axes import DISTANCE, ORDER, TIME, SampleAxis
+from experiments.traces.reading.cells import CLOCK, BadCell, Kind, NumberReader, usual_kind
+from experiments.traces.reading.lists import check_entries, holds_lists
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     Account,
     Cells,
     Column,
     Columnar,
-    Slab,
     Unreadable,
     listed,
     quoted,
 )
 
-# Judgements: a label repeats where a reading does not, and interleaved links take frequent turns.
-_LEAST_ROWS_PER_LINK = 4
-_INTERLEAVED_SHARE = 0.1
+_ENTRIES = re.compile(r"(.+?)\s*\[\s*(\d+)\s*(?:,\s*(\d+)\s*)?\]\s*")
+# Such as 000000000011, aa01, 0x1f or 11:22:33:44:55:66. A number has no zero in front.
+_IDENTIFIER = re.compile(r"(?i)0\d{3,}|(?=.*\d)(?=.*([a-z]|:\w+:|\.\d+\.))\w[\w:.-]*")
 
 
 def find_column(table: Columnar, wanted: str | int, option: str) -> Column:
@@ -49,17 +50,39 @@ def find_column(table: Columnar, wanted: str | int, option: str) -> Column:
     )
 
 
-def choose_signal(table: Columnar, reading: Reading, times: Sequence[Column]) -> list[Column]:
+def choose_signal(
+    table: Columnar, reading: Reading, times: Sequence[Column], account: Account
+) -> list[Column]:
     """One column, or the real and the imaginary part."""
-    if reading.column is not None:
-        text = str(reading.column)
-        is_pair = text.count(",") == 1 and all(column.name != text for column in table.columns)
-        found = [
-            find_column(table, c, "--column") for c in (text.split(",") if is_pair else [text])
-        ]
-        if set(found) & set(times):
-            raise Unreadable(f"column {found[0]} cannot hold both the signal and the times")
-        return found
+    if reading.column is None:
+        found = _likeliest_signal(table, reading, times)
+    else:
+        found = _named_signal(table, str(reading.column))
+    if set(found) & set(times):
+        raise Unreadable(f"column {found[0]} cannot hold both the signal and the times")
+    for column in found:
+        check_entries(table.head(column), column, account)
+    others = sum(not c.is_beside for c in table.columns) > len({c.index for c in found}) + len(
+        times
+    )
+    advice = "; --column chooses another" if others and reading.column is None else ""
+    account.note(f"Signal: column {' + j·'.join(map(str, found))}{advice}")
+    return found
+
+
+def _named_signal(table: Columnar, text: str) -> list[Column]:
+    if any(column.name == text for column in table.columns):
+        return [find_column(table, text, "--column")]
+    parts = re.split(r",(?![^\[]*\])", text)
+    if len(parts) == 2:
+        return [_named_signal(table, part.strip())[0] for part in parts]
+    if entries := _ENTRIES.fullmatch(text):
+        name, *places = filter(None, entries.groups())
+        return [replace(find_column(table, name, "--column"), entry=int(x)) for x in places]
+    return [find_column(table, text, "--column")]
+
+
+def _likeliest_signal(table: Columnar, reading: Reading, times: Sequence[Column]) -> list[Column]:
     if table.signal:
         return list(table.signal)
     taken = [*times, *(find_column(table, name, "--where") for name in reading.where)]
@@ -72,7 +95,9 @@ def choose_signal(table: Columnar, reading: Reading, times: Sequence[Column]) ->
             return [by_name[real], by_name[imaginary]]
     found = named or numeric
     if len(found) > 1:
-        found = [column for column in found if not _counts_up(table, column)] or found
+        readings = [c for c in found if not holds_identifiers(table.head(c))]
+        found = [c for c in readings if not _counts_up(table, c)] or found
+    found = found or [c for c in free if holds_lists(table.head(c))][:1]
     if not found:
         firsts = listed([quoted(cell) for c in table.columns[:20] for cell in table.head(c)[:1]])
         raise Unreadable(f"has no column of numbers to measure: its first row is {firsts}")
@@ -84,26 +109,50 @@ def choose_signal(table: Columnar, reading: Reading, times: Sequence[Column]) ->
     return found
 
 
-def choose_times(table: Columnar, reading: Reading, account: Account) -> list[Column]:
-    """No column, one, or a date and a time of day."""
-    if reading.time_column is not None:
-        return _with_date(table, find_column(table, reading.time_column, "--time-column"))
-    found = _time_candidates(table, reading)
-    if reading.sample_rate is not None:
-        if found:
-            account.warn(
-                f"The times in column {found[0]} were not read, so gaps in them count as none. "
-                "Give --time-column beside --sample-rate to find them"
-            )
-        return []
+def choose_axis(
+    table: Columnar, reading: Reading, account: Account
+) -> tuple[SampleAxis, list[Column]]:
+    """What the samples lie along, and no column, one, or a date and a time of day."""
+    axis = DISTANCE if reading.is_spatial else TIME
+    if reading.axis_column is not None:
+        column = find_column(table, reading.axis_column, axis.column_option)
+        if axis is TIME and _is_distance(column):
+            if not (reading.time_unit or reading.sample_rate):
+                return DISTANCE, [column]
+            account.suspect(f"Column {column} seems to hold distances, but was read as times")
+        return axis, _with_date(table, column)
+    found = _distance_candidates(table) if axis is DISTANCE else _time_candidates(table, reading)
+    if found and reading.rate:
+        account.warn(
+            f"The {axis.quantity}s in column {found[0]} were not read, so gaps in them count "
+            f"as none. Give {axis.column_option} beside {axis.rate_option} to find them"
+        )
+        found = []
+    if axis is TIME and not (found or reading.rate or table.sample_rate or reading.time_unit):
+        found = _distance_candidates(table)
+        axis = DISTANCE if found else ORDER
     for column in found:
         if set(together := _with_date(table, column)) >= set(found):
-            return together
+            return axis, together
     if found:
         raise Unreadable(
-            f"the times could be in column {_shown(found)}. Choose one with --time-column"
+            f"the {axis.quantity}s could be in column {_shown(found)}. "
+            f"Choose one with {axis.column_option}"
         )
-    return []
+    if unit := reading.time_unit or reading.distance_unit:
+        raise Unreadable(
+            f"{axis.unit_option} {unit} needs a {axis.quantity} column. Give {axis.column_option}"
+        )
+    return axis, []
+
+
+def holds_identifiers(cells: Cells) -> bool:
+    """Whether some are names with digits in them, though others may pass for numbers."""
+    if isinstance(cells, np.ndarray):
+        return False
+    named = [cell for cell in cells[:200] if _IDENTIFIER.fullmatch(cell)]
+    named = [x for x in named if re.match(r"0\d", x) or usual_kind([x]) is Kind.WORD]
+    return 10 * len(named) > len(cells[:200])
 
 
 def head_numbers(table: Columnar, column: Column) -> Doubles:
@@ -137,6 +186,16 @@ def _time_candidates(table: Columnar, reading: Reading) -> list[Column]:
     return [first] if is_timed and _counts_up(table, first) else []
 
 
+def _distance_candidates(table: Columnar) -> list[Column]:
+    """Only a route will do: a distance that goes back and forth is one to the transmitter."""
+    named = filter(_is_distance, table.columns)
+    return [c for c in named if _counts_up(table, c) or _counts_up(table, c, -1)]
+
+
+def _is_distance(column: Column) -> bool:
+    return names.is_distance(column.name) or names.is_distance(f"x {column.unit}")
+
+
 def _with_date(table: Columnar, column: Column) -> list[Column]:
     """The column, after the one with its dates if it holds only times of day."""
     clocks = table.head(column)
@@ -151,13 +210,15 @@ def _with_date(table: Columnar, column: Column) -> list[Column]:
 
 def _may_be_signal(table: Columnar, column: Column) -> bool:
     kind = usual_kind(table.head(column))
+    if holds_lists(table.head(column)):
+        return False
     if names.is_signal(column.name):
         return kind in (Kind.NUMBER, Kind.BLANK)
     return kind is Kind.NUMBER and not names.is_time(column.name)
 
 
-def _counts_up(table: Columnar, column: Column) -> bool:
-    steps = np.diff(head_numbers(table, column))
+def _counts_up(table: Columnar, column: Column, sign: int = 1) -> bool:
+    steps = sign * np.diff(head_numbers(table, column))
     return steps.size > 2 and bool((steps >= 0).all() and 2 * np.count_nonzero(steps) > steps.size)
 
 
@@ -169,83 +230,3 @@ def _shown(columns: Sequence[Column]) -> str:
     if len(columns) > 3 and not any(column.name for column in columns):
         return f"{columns[0]} to {columns[-1]}"
     return listed(list(map(str, columns)))
-
-
-class RowFilter:
-    """The conditions of `--where`."""
-
-    def __init__(self, table: Columnar, reading: Reading) -> None:
-        self._table = table
-        self._wanted = {
-            find_column(table, name, "--where"): values for name, values in reading.where.items()
-        }
-        self.columns = list(self._wanted)
-
-    def __call__(self, slab: Slab) -> Slab:
-        if not self._wanted:
-            return slab
-        matches = [_matches(slab.cells[c.index], values) for c, values in self._wanted.items()]
-        kept = np.flatnonzero(np.all(matches, axis=0)).tolist()
-        cells = {
-            index: part[kept] if isinstance(part, np.ndarray) else [part[row] for row in kept]
-            for index, part in slab.cells.items()
-        }
-        return Slab(cells, [slab.rows[row] for row in kept], slab.follows_break)
-
-    def head(self, columns: Sequence[Column]) -> Slab:
-        cells = {c.index: self._table.head(c) for c in (*columns, *self.columns)}
-        return self(Slab(cells, range(len(cells[columns[0].index]))))
-
-    def no_match(self) -> Unreadable:
-        seen = (f"{c} starts with {_values(self._table.head(c))}" for c in self.columns)
-        return Unreadable(f"--where: no row matches. Column {'; column '.join(seen)}")
-
-
-def check_one_link(
-    table: Columnar, rows: RowFilter, used: Sequence[Column], account: Account
-) -> None:
-    """Refuse or warn where a column labels the rows as belonging to different links."""
-    for column in table.columns:
-        if column in (*used, *rows.columns) or not (column.name or table.is_parsed):
-            continue
-        labels = [label for label in rows.head([column]).cells[column.index] if label != ""]
-        if not 1 < len(set(labels)) <= len(labels) / _LEAST_ROWS_PER_LINK:
-            continue
-        changes = sum(a != b for a, b in pairwise(labels))
-        is_interleaved = changes > max(_INTERLEAVED_SHARE * len(labels), len(set(labels)))
-        is_worded = usual_kind(table.head(column)) is Kind.WORD
-        finding = f"column {column} takes the values {_values(labels)}"
-        key = column.name if column.name.isprintable() and column.name else column.index + 1
-        option = f"--where {quoted(f'{key}={labels[0]}')}"
-        if names.is_link(column.name) and is_interleaved:
-            raise Unreadable(
-                f"several links are interleaved: {finding}. Choose one, as in {option}, "
-                "or repeat --where to keep several"
-            )
-        if (
-            names.is_link(column.name)
-            or names.is_group(column.name)
-            or (is_worded and is_interleaved)
-        ):
-            account.warn(f"The rows may mix links: {finding}. Choose one, as in {option}")
-
-
-def _matches(cells: Cells, values: Sequence[str]) -> Mask:
-    wanted = set(map(_key, values))
-    if isinstance(cells, np.ndarray):
-        numbers = [cells == key for key in wanted if not isinstance(key, str)]
-        return np.asarray(np.any([np.zeros(len(cells), bool), *numbers], axis=0))
-    verdicts = {cell: _key(cell) in wanted for cell in set(cells)}
-    return np.array([verdicts[cell] for cell in cells], dtype=bool)
-
-
-def _key(text: str) -> str | float:
-    """So that `1` matches `1.0`, while long identifiers keep every digit."""
-    for number in (int, float):
-        with suppress(ValueError):
-            return number(text.replace(",", "."))
-    return tidy(text)
-
-
-def _values(cells: Cells) -> str:
-    return listed([quoted(cell) for cell in dict.fromkeys(cells)])

@@ -12,23 +12,19 @@ from typing import IO
 import numpy as np
 
 from experiments.errors import InputError, RunError
-from experiments.experiment import Doubles
 from experiments.text import counted, printable
 from experiments.traces.reading.axes import ORDER, SampleAxis
+from experiments.traces.reading.clock import Timing, read_clock, regular_clock
 from experiments.traces.reading.formats import open_table
+from experiments.traces.reading.links import check_rotation
+from experiments.traces.reading.local_mean import check_window, window_of, without_local_mean
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.samples import Samples
+from experiments.traces.reading.strays import StraySearch
 from experiments.traces.reading.tables import CHUNK_SAMPLES, Account, Chunk, Unreadable
-from experiments.traces.reading.times import Timing, read_clock, regular_clock
 from experiments.traces.reading.values import ValueSurvey
-from fadesim._compile import kernel
 
 _RECORD = np.dtype([("values", float), ("times", float), ("after_gap", bool)])
-
-_LEAST_WINDOW_SAMPLES = 3
-
-# So that a sample exactly half a window away is inside it, however its time was rounded.
-_ROUNDING = 1 + 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,6 +44,8 @@ class Envelope:
     """Of `chunks`: close to 1 where the local mean was removed."""
     axis: SampleAxis
     """Its unit stands for the second, here and in `chunks`."""
+    window: float | None
+    """The length of the local mean that was removed."""
     suspects_misreading: bool
     """Whether a warning says that the samples may not be those meant."""
     notes: tuple[str, ...]
@@ -92,16 +90,21 @@ class Spool:
 
 @contextmanager
 def open_envelope(
-    path: str | os.PathLike[str], reading: Reading, *, needs_times: bool = True
+    path: str | os.PathLike[str],
+    reading: Reading,
+    *,
+    needs_times: bool = True,
+    hysteresis_db: float = 0,
 ) -> Iterator[Envelope]:
     """Read and check a whole recording. Raises `InputError`, with the file's name and the cause.
 
     Unless it `needs_times`, a file that has none is read along `ORDER`, at a rate of 1.
+    `hysteresis_db` is what the caller will apply, so that no warning advises it again.
     """
     shown = printable(os.fspath(path))
     with ExitStack() as stack:
         try:
-            envelope = _read(Path(path).expanduser(), reading, stack, needs_times)
+            envelope = _read(Path(path).expanduser(), reading, stack, needs_times, hysteresis_db)
         except Unreadable as error:
             raise InputError(f"{shown}: {error}") from error.__cause__
         except OSError as error:
@@ -109,26 +112,34 @@ def open_envelope(
         yield envelope
 
 
-def _read(path: Path, reading: Reading, stack: ExitStack, needs_times: bool) -> Envelope:
+def _read(
+    path: Path, reading: Reading, stack: ExitStack, needs_times: bool, hysteresis_db: float
+) -> Envelope:
     account = Account()
     table = open_table(path, reading, account, stack)
     samples = Samples(table, reading, account, needs_times)
+    axis, window = samples.axis, window_of(reading, samples.axis, account)
     stored: Iterable[Chunk] = samples
     if table.is_parsed:
         stored = Spool(samples, stack.enter_context(TemporaryFile()))  # noqa: SIM115
     if samples.stated_rate and not samples.has_times:
-        clock = regular_clock(samples.stated_rate, reading.max_gap)
+        clock = regular_clock(axis, samples.stated_rate, reading.max_gap)
     else:
-        clock = read_clock(stored, reading.max_gap, account)
-    timing, values = Timing(clock), ValueSurvey()
+        clock = read_clock(axis, stored, reading.max_gap, account)
+    timing, values, strays = Timing(clock), ValueSurvey(), StraySearch()
     for chunk, steps in clock.mark(stored):
+        if not timing.samples and axis is not ORDER:
+            check_rotation(chunk.values, account)
         timing.add(chunk, steps)
         values.add(chunk.values)
+        strays.add(chunk.values)
     rate = timing.sample_rate(samples.stated_rate, samples.has_times, account)
     timing.report(account)
-    values.report(samples.unit, account)
+    if values.is_constant:
+        raise samples.constant()
+    strays.report(stored, samples.unit, account)
+    values.report(samples.unit, hysteresis_db, account)
     rms = values.rms
-    axis = samples.axis
     pace = f" at {rate:.6g} {axis.rate_unit} over {timing.span:.6g} {axis.unit}"
     account.note(
         f"Read {counted(timing.samples, 'sample')}{pace * (axis is not ORDER)}; "
@@ -137,10 +148,10 @@ def _read(path: Path, reading: Reading, stack: ExitStack, needs_times: bool) -> 
 
     def chunks() -> Iterator[Chunk]:
         marked = (chunk for chunk, _ in clock.mark(stored))
-        return without_local_mean(marked, reading.window) if reading.window else marked
+        return without_local_mean(marked, window) if window else marked
 
-    if reading.window:
-        _check_window(reading.window, rate, timing.span, account)
+    if window:
+        check_window(window, axis, rate, timing.span, account)
         rms = math.sqrt(sum(np.square(chunk.values).sum() for chunk in chunks()) / timing.samples)
     return Envelope(
         name=path.name,
@@ -150,75 +161,9 @@ def _read(path: Path, reading: Reading, stack: ExitStack, needs_times: bool) -> 
         sample_rate=rate,
         span=timing.span,
         rms=rms,
-        axis=samples.axis,
+        axis=axis,
+        window=window,
         suspects_misreading=account.suspects_misreading,
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
     )
-
-
-def _check_window(window: float, sample_rate: float, span: float, account: Account) -> None:
-    size = f"{window:.4g} s"
-    if window * sample_rate < _LEAST_WINDOW_SAMPLES:
-        raise Unreadable(
-            f"a local mean over {size} holds under {_LEAST_WINDOW_SAMPLES} samples at "
-            f"{sample_rate:.4g} Hz. Give a longer window"
-        )
-    if window > span:
-        raise Unreadable(f"lasts {span:.4g} s, less than the local mean's window of {size}")
-    account.note(f"Divided by the local rms over {size}, about {window * sample_rate:,.0f} samples")
-
-
-def without_local_mean(chunks: Iterable[Chunk], window: float) -> Iterator[Chunk]:
-    """Each sample over the rms of all within `window` / 2 seconds, on either side of any gap."""
-    reach = window / 2 * _ROUNDING
-    held: list[Chunk] = []
-    done = fresh = kept = 0
-    for chunk in chunks:
-        held.append(chunk)
-        fresh += chunk.values.size
-        # Waiting for as much as is carried over keeps the time linear for any window.
-        if fresh < kept:
-            continue
-        buffer = _joined(held)
-        ready = max(int(np.searchsorted(buffer.times, buffer.times[-1] - reach)), done)
-        if ready > done:
-            yield _normalised(buffer, done, ready, reach)
-        needed = int(np.searchsorted(buffer.times, buffer.times[ready] - reach))
-        held = [Chunk(buffer.values[needed:], buffer.times[needed:], buffer.after_gap[needed:])]
-        done, fresh, kept = ready - needed, 0, buffer.times.size - needed
-    buffer = _joined(held)
-    yield _normalised(buffer, done, buffer.times.size, reach)
-
-
-def _joined(chunks: list[Chunk]) -> Chunk:
-    values, times, after_gap = map(np.concatenate, zip(*chunks, strict=True))
-    return Chunk(values, np.maximum.accumulate(times), after_gap)
-
-
-def _normalised(buffer: Chunk, start: int, stop: int, reach: float) -> Chunk:
-    rms = np.sqrt(_window_means(np.square(buffer.values), buffer.times, start, stop, reach))
-    values = np.divide(buffer.values[start:stop], rms, out=np.zeros(rms.size), where=rms > 0)
-    return Chunk(values, buffer.times[start:stop], buffer.after_gap[start:stop])
-
-
-@kernel
-def _window_means(power: Doubles, times: Doubles, start: int, stop: int, reach: float) -> Doubles:
-    """Only ever adds: a running sum that subtracts loses a weak signal after a strong one."""
-    means = np.empty(stop - start)
-    sums_to_pivot = np.zeros(power.size + 1)
-    first = pivot = end = 0
-    sum_from_pivot = 0.0
-    for centre in range(start, stop):
-        while end < power.size and times[end] <= times[centre] + reach:
-            sum_from_pivot += power[end]
-            end += 1
-        while times[first] < times[centre] - reach:
-            first += 1
-        if first > pivot:
-            pivot, sum_from_pivot = end, 0.0
-            for index in range(end - 1, first - 1, -1):
-                sums_to_pivot[index] = sums_to_pivot[index + 1] + power[index]
-        older = sums_to_pivot[first] if first < pivot else 0.0
-        means[centre - start] = (older + sum_from_pivot) / (end - first)
-    return means

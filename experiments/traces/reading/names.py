@@ -26,6 +26,14 @@ _TIME_UNITS = {
     "h": {"h", "hr", "hour", "hours"},
     "d": {"d", "day", "days", "datenum", "mjd"},
 }
+_DISTANCES = {"distance", "dist", "position", "pos", "displacement", "odometer", "chainage"}
+_LENGTH_UNITS = {
+    "mm": {"mm", "millimetres", "millimeters"},
+    "cm": {"cm", "centimetres", "centimeters"},
+    "m": {"m", "metre", "metres", "meter", "meters"},
+    "km": {"km", "kilometres", "kilometers"},
+    "ft": {"ft", "feet"},
+}
 _LINKS = {"link", "node", "mac", "bssid", "ssid", "src", "source", "sender", "device", "sensor"}
 _LINKS |= {"transmitter", "receiver", "station", "satellite"}
 _LINKS |= {"tag", "beacon", "id", "address", "addr", "antenna", "ant", "anchor", "gateway", "ap"}
@@ -59,6 +67,18 @@ def time_unit(name: str) -> str | None:
     return _first_match(_TIME_UNITS, words(name))
 
 
+def length_unit(name: str) -> str | None:
+    return _first_match(_LENGTH_UNITS, words(name)[-1:])
+
+
+def is_distance(name: str) -> bool:
+    parts = set(words(name))
+    # In `rssi_at_1m` the length is a condition, and `m` alone is as often a model's parameter.
+    has_unit = length_unit(name) and parts != {"m"} and not re.search(r"\d[ _]?[a-z]+\W*$", name)
+    is_other = stated_unit(name) or implied_unit(name) or parts & _TIMES
+    return bool(parts & _DISTANCES or has_unit) and not is_other
+
+
 def is_unit(text: str) -> bool:
     return len(words(text)) == 1 and bool(stated_unit(text) or time_unit(text))
 
@@ -66,7 +86,7 @@ def is_unit(text: str) -> bool:
 def is_signal(name: str) -> bool:
     parts = set(words(name))
     named = stated_unit(name) or implied_unit(name) or parts & _SIGNALS
-    return bool(named) and not parts & (_NOT_SIGNALS | _LINKS)
+    return bool(named) and not parts & (_NOT_SIGNALS | _LINKS) and not is_distance(name)
 
 
 def is_time(name: str) -> bool:

@@ -15,6 +15,7 @@ from experiments.text import fold
 
 UNITS = ("db", "power", "amplitude")
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+METRES_IN = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048}
 RAW_TYPES = ("float32", "complex64", "float64", "complex128")
 
 
@@ -44,6 +45,14 @@ def _texts(values: object) -> tuple[str, ...]:
     if isinstance(values, Iterable) and not isinstance(values, str):
         return tuple(str(value).strip() for value in values)
     return (str(values).strip(),)
+
+
+def _bounds(value: object) -> tuple[float, float]:
+    texts = _texts(value.split(",") if isinstance(value, str) else value)
+    ends = [float(x) if fold(x) in ("inf", "-inf") else float(scalars.number(x)) for x in texts]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise broken("must be a low and a high value, such as -120,0", value)
+    return ends[0], ends[1]
 
 
 def _conditions(where: object) -> dict[str, tuple[str, ...]]:
@@ -78,8 +87,12 @@ class Reading:
     unit: str | None = _option(_one_of(UNITS, "unit"))
     sample_rate: float | None = _option(_rate)
     time_unit: str | None = _option(_time_unit)
+    distance_column: str | int | None = _option(str)
+    distance_unit: str | None = _option(_one_of(METRES_IN, "unit"))
+    sample_spacing: float | None = _option(_positive)
     missing: Any = field(default=(), metadata={"check": _texts})
     """A value, or several, that stand for no sample."""
+    valid_range: tuple[float, float] | None = _option(_bounds)
     max_gap: float | None = _option(_gap)
     day_first: bool | None = _option(scalars.boolean)
     decimal: str | None = _option(_one_of(("point", "comma"), "mark"))
@@ -95,16 +108,32 @@ class Reading:
             if (value := getattr(self, option.name)) is not None:
                 with blaming(option.name):
                     object.__setattr__(self, option.name, option.metadata["check"](value))
-        motion = (self.local_mean_wavelengths, self.speed_mps, self.carrier_hz)
         if self.local_mean and self.local_mean_wavelengths:
             raise InputError("give either --local-mean or --local-mean-wavelengths")
-        if any(motion) and not all(motion):
+        motion = (self.local_mean_wavelengths, self.carrier_hz, self.speed_mps)
+        if any(motion) and not all(motion[:2]):
             raise InputError("--local-mean-wavelengths, --speed-mps and --carrier-hz go together")
+        if self.is_spatial and (self.time_column or self.time_unit or self.sample_rate):
+            raise InputError(
+                "give either a time (--time-column, --time-unit, --sample-rate) or a distance "
+                "(--distance-column, --distance-unit, --sample-spacing)"
+            )
 
     @property
-    def window(self) -> float | None:
-        """The length of the local mean, in seconds."""
-        if self.local_mean_wavelengths and self.speed_mps and self.carrier_hz:
-            wavelength = float(speed_of_light) / self.carrier_hz
-            return self.local_mean_wavelengths * wavelength / self.speed_mps
-        return self.local_mean
+    def is_spatial(self) -> bool:
+        return bool(self.distance_column or self.distance_unit or self.sample_spacing)
+
+    @property
+    def axis_column(self) -> str | int | None:
+        return self.distance_column if self.time_column is None else self.time_column
+
+    @property
+    def rate(self) -> float | None:
+        """Samples per second or per metre."""
+        return 1 / self.sample_spacing if self.sample_spacing else self.sample_rate
+
+    @property
+    def window_metres(self) -> float | None:
+        if self.local_mean_wavelengths and self.carrier_hz:
+            return self.local_mean_wavelengths * float(speed_of_light) / self.carrier_hz
+        return None

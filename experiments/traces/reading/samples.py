@@ -8,14 +8,11 @@ from numpy.typing import NDArray
 
 from experiments.experiment import Doubles
 from experiments.text import counted
-from experiments.traces.reading.axes import ORDER, TIME
+from experiments.traces.reading.axes import ORDER
 from experiments.traces.reading.cells import BadCell, NumberReader, sentinels
-from experiments.traces.reading.columns import (
-    RowFilter,
-    check_one_link,
-    choose_signal,
-    choose_times,
-)
+from experiments.traces.reading.columns import choose_axis, choose_signal
+from experiments.traces.reading.links import LinkCheck, RowFilter
+from experiments.traces.reading.lists import entry_of
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     Account,
@@ -25,6 +22,7 @@ from experiments.traces.reading.tables import (
     Columnar,
     Slab,
     Unreadable,
+    listed,
 )
 from experiments.traces.reading.times import plan_times, time_cells
 from experiments.traces.reading.values import RANGES, choose_unit, out_of_range, to_amplitude
@@ -38,25 +36,23 @@ class Samples:
     ) -> None:
         self._table, self._reading, self._account = table, reading, account
         self._filter = RowFilter(table, reading)
-        self._times = choose_times(table, reading, account)
-        is_timed = bool(self._times or reading.sample_rate or table.sample_rate)
-        if not is_timed and (needs_times or reading.window or reading.max_gap):
-            raise Unreadable("states no times or sample rate. Give --sample-rate or --time-column")
-        self.axis = TIME if is_timed else ORDER
-        self._signal = choose_signal(table, reading, self._times)
-        check_one_link(table, self._filter, [*self._signal, *self._times], account)
-        others = sum(not c.is_beside for c in table.columns) > len(self._signal + self._times)
-        advice = "; --column chooses another" if others and reading.column is None else ""
-        account.note(f"Signal: column {' + j·'.join(map(str, self._signal))}{advice}")
+        self.axis, self._times = choose_axis(table, reading, account)
+        needs_times |= bool(reading.local_mean or reading.window_metres or reading.max_gap)
+        if self.axis is ORDER and needs_times:
+            raise Unreadable(
+                "states no times or sample rate. Give --sample-rate or --time-column, "
+                "or for a distance --sample-spacing or --distance-column"
+            )
+        self._signal = choose_signal(table, reading, self._times, account)
+        self._links = LinkCheck(table, self._filter, [*self._signal, *self._times], account)
+        self._links.check_head(self._signal, lambda head: self._values(head, self._readers()))
         self._make_time_reader = None
         if self._times:
-            self._make_time_reader = plan_times(table, self._times, reading, account)
-        elif reading.time_unit:
-            raise Unreadable("--time-unit needs a time column. Give --time-column")
-        self.stated_rate = reading.sample_rate or (None if self._times else table.sample_rate)
+            self._make_time_reader = plan_times(table, self.axis, self._times, reading, account)
+        own_rate = 1.0 if self.axis is ORDER else table.sample_rate
+        self.stated_rate = reading.rate or (None if self._times else own_rate)
         if table.sample_rate and abs((self.stated_rate or 0) / table.sample_rate - 1) > 1e-6:
             account.warn(f"The file's own sample rate, {table.sample_rate:g} Hz, was not used")
-        self.stated_rate = self.stated_rate if is_timed else 1.0
         self.unit = ""
         """Known once a valid sample has been read."""
 
@@ -64,21 +60,33 @@ class Samples:
     def has_times(self) -> bool:
         return bool(self._times)
 
-    def __iter__(self) -> Iterator[Chunk]:
-        reading = self._reading
-        readers = [
-            NumberReader(reading.missing, reading.decimal, self._table.decimal)
-            for _ in self._signal
+    def constant(self) -> Unreadable:
+        used = {column.index for column in (*self._signal, *self._times)}
+        others = [str(c) for c in self._table.columns if c.index not in used and not c.is_beside]
+        advice = f". Choose another with --column: {listed(others)}" if others else ""
+        return Unreadable(f"column {self._signal[0]} has the same value in every sample{advice}")
+
+    def _readers(self) -> list[NumberReader]:
+        marks = self._reading.decimal, self._table.decimal
+        return [
+            # Within a list, a comma parts the entries.
+            NumberReader(self._reading.missing, *(("point", None) if column.entry else marks))
+            for column in self._signal
         ]
+
+    def __iter__(self) -> Iterator[Chunk]:
+        readers = self._readers()
+        needed = (*self._signal, *self._times, *self._filter.columns, *self._links.watched)
         read_times = self._make_time_reader and self._make_time_reader()
         rows = matched = valid_rows = 0
         was_lost = False
-        for whole in self._table.slabs([*self._signal, *self._times, *self._filter.columns]):
+        for whole in self._table.slabs(list({c.index: c for c in needed}.values())):
             rows += len(whole.rows)
             slab = self._filter(whole)
             was_lost |= slab.follows_break
             if not (count := len(slab.rows)):
                 continue
+            self._links.watch(slab)
             values = self._values(slab, readers)
             if read_times:
                 times = self._read(read_times, time_cells(slab, self._times), slab, self._times[0])
@@ -100,7 +108,7 @@ class Samples:
 
     def _values(self, slab: Slab, readers: list[NumberReader]) -> NDArray[Any]:
         parts = [
-            self._read(read, slab.cells[column.index], slab, column)
+            self._read(read, entry_of(slab.cells[column.index], column), slab, column)
             for read, column in zip(readers, self._signal, strict=True)
         ]
         kinds = [part.dtype.kind for part in parts]
@@ -113,6 +121,9 @@ class Samples:
             for sentinel in sentinels(self._reading.missing):
                 # A Python float is compared in the array's own precision, as float32 needs.
                 values[np.all([part == sentinel for part in parts], axis=0)] = np.nan
+            if bounds := self._reading.valid_range:
+                sizes = np.abs(values) if values.dtype.kind == "c" else values
+                values[(sizes < bounds[0]) | (sizes > bounds[1])] = np.nan
         return values
 
     def _read(
@@ -146,10 +157,12 @@ class Samples:
             if not matched:
                 raise self._filter.no_match()
             self._account.note(f"--where kept {matched:,} of {counted(rows, 'row')}")
+        self._links.report()
         if valid < 2:
             raise Unreadable(f"has {counted(valid, 'valid sample')}, and at least 2 are needed")
         if valid < matched:
+            outside = ", outside --valid-range" * bool(self._reading.valid_range)
             self._account.note(
                 f"Dropped {matched - valid:,} of {counted(matched, 'row')}: "
-                "empty, not finite, or given to --missing"
+                f"empty, not finite{outside}, or given to --missing"
             )

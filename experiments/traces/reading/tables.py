@@ -68,9 +68,17 @@ class Column:
     """As the file's metadata states it."""
     is_beside: bool = False
     """Whether it is another variable, as long as the chosen one, that may hold its times."""
+    entry: int | None = None
+    """Where each cell holds a list, the place in it, from 1."""
+
+    @property
+    def typed(self) -> str:
+        """As an option names it."""
+        return self.name if self.name.isprintable() and self.name else str(self.index + 1)
 
     def __str__(self) -> str:
-        return quoted(self.name) if self.name else str(self.index + 1)
+        entry = f"[{self.entry}]" if self.entry else ""
+        return quoted(self.name + entry) if self.name else f"{self.index + 1}{entry}"
 
 
 class Slab(NamedTuple):

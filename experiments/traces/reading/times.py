@@ -1,15 +1,13 @@
-"""A recording's times: as seconds, and then its gaps and its sample rate."""
+"""A recording's times: as seconds, or its distances as metres."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from experiments.experiment import Doubles
-from experiments.text import counted
 from experiments.traces.reading import names
+from experiments.traces.reading.axes import TIME, SampleAxis
 from experiments.traces.reading.cells import Kind, NumberReader, usual_kind
 from experiments.traces.reading.columns import head_numbers
 from experiments.traces.reading.moments import (
@@ -18,11 +16,10 @@ from experiments.traces.reading.moments import (
     has_open_order,
     settle_day_first,
 )
-from experiments.traces.reading.options import SECONDS_IN, Reading
+from experiments.traces.reading.options import METRES_IN, SECONDS_IN, Reading
 from experiments.traces.reading.tables import (
     Account,
     Cells,
-    Chunk,
     Column,
     Columnar,
     Slab,
@@ -39,18 +36,6 @@ _UNIX_TIMES = (1e9, 3e9)
 # Spreadsheets and MATLAB count days, and have got this far.
 _DAY_NUMBERS = ((3e4, 7e4), (7.2e5, 7.6e5))
 
-_MOST_STEPS_KEPT = 2**17
-# Judgements. On a regular clock one lost sample doubles a step, and 1.5 lies midway. An irregular
-# clock often doubles its step with nothing lost.
-_JITTER = 0.25
-_REGULAR_SHARE = 0.8
-_GAP_IN_REGULAR_STEPS = 1.5
-_GAP_IN_IRREGULAR_STEPS = 5
-# A clock that falls back by more steps than this was reset; by fewer, it will catch up.
-_RESET_IN_STEPS = 100
-_MANY_GAPS = 0.01
-_ROUNDING = 1 + 1e-4
-
 
 def time_cells(slab: Slab, columns: Sequence[Column]) -> Cells:
     parts = [slab.cells[column.index] for column in columns]
@@ -60,26 +45,29 @@ def time_cells(slab: Slab, columns: Sequence[Column]) -> Cells:
 
 
 def plan_times(
-    table: Columnar, columns: Sequence[Column], reading: Reading, account: Account
+    table: Columnar, axis: SampleAxis, columns: Sequence[Column], reading: Reading, account: Account
 ) -> Callable[[], TimeReader]:
     """A maker of readers, since each pass over the file needs a fresh one."""
     column = columns[0]
     head = table.head(column)
-    label = f"Times: column {' and '.join(map(str, columns))}"
+    label = f"{axis.quantity.title()}s: column {' and '.join(map(str, columns))}"
     is_compact = isinstance(head, list) and any(head) and all(map(COMPACT.fullmatch, head[:10]))
-    if usual_kind(head) is Kind.MOMENT or is_compact:
+    if axis is TIME and (usual_kind(head) is Kind.MOMENT or is_compact):
         return _plan_moments(table, column, label, reading, account)
     if usual_kind(head) is not Kind.NUMBER:
         raise Unreadable(
-            f"column {column} holds no times: it starts with {quoted(head[0])}. "
-            "Give --time-column or --sample-rate"
+            f"column {column} holds no {axis.quantity}s: it starts with {quoted(head[0])}. "
+            f"Choose another with {axis.column_option}, or give {axis.rate_option}"
         )
-    unit = reading.time_unit or _find_unit(table, column, account)
+    if axis is TIME:
+        unit = reading.time_unit or _find_unit(table, column, account)
+    else:
+        unit = reading.distance_unit or _find_length_unit(column, account)
     account.note(f"{label}, in {unit}")
 
     def make() -> TimeReader:
         read = NumberReader(reading.missing, reading.decimal, table.decimal)
-        return lambda cells: read(cells).real.astype(float) * SECONDS_IN[unit]
+        return lambda cells: read(cells).real.astype(float) * (SECONDS_IN | METRES_IN)[unit]
 
     return make
 
@@ -116,6 +104,16 @@ def _plan_moments(
     return make
 
 
+def _find_length_unit(column: Column, account: Account) -> str:
+    if unit := names.length_unit(column.unit) or names.length_unit(column.name):
+        return unit
+    account.warn(
+        f"Column {column} states no known unit and was taken for metres; "
+        "if not, give --distance-unit"
+    )
+    return "m"
+
+
 def _find_unit(table: Columnar, column: Column, account: Account) -> str:
     first = table.head(column)[0]
     for text in (column.unit, column.name, first if isinstance(first, str) else ""):
@@ -138,139 +136,3 @@ def _find_unit(table: Columnar, column: Column, account: Account) -> str:
         f"Column {column} states no unit and was taken for seconds; if not, give --time-unit"
     )
     return "s"
-
-
-@dataclass(frozen=True)
-class Clock:
-    """The rule for what is a gap."""
-
-    usual_step: float
-    max_gap: float
-    joins_lost_rows: bool
-    direction: int = 1
-    """-1 where the newest row comes first."""
-
-    def mark(self, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Doubles]]:
-        """Chunks with their gaps marked and their times rising from 0, and the steps to them."""
-        elapsed, is_first = 0.0, True
-        for chunk, stated in with_steps(chunks):
-            steps = stated * self.direction
-            after_gap = np.abs(steps) > self.max_gap * _ROUNDING
-            if not self.joins_lost_rows:
-                after_gap |= chunk.after_gap
-            after_gap[0] |= is_first
-            was_reset = steps < -_RESET_IN_STEPS * self.usual_step
-            steps[was_reset] = self.usual_step
-            times = elapsed + np.cumsum(steps)
-            elapsed, is_first = times[-1], False
-            yield Chunk(chunk.values, times, after_gap), steps
-
-
-def with_steps(chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Doubles]]:
-    """Each chunk with the time from the sample before; 0 for the first of all."""
-    last = None
-    for chunk in chunks:
-        yield chunk, np.diff(chunk.times, prepend=chunk.times[0] if last is None else last)
-        last = chunk.times[-1]
-
-
-def regular_clock(sample_rate: float, max_gap: float | None) -> Clock:
-    """For samples with no times of their own."""
-    step = 1 / sample_rate
-    return Clock(step, max_gap or _GAP_IN_REGULAR_STEPS * step, max_gap is not None)
-
-
-def read_clock(chunks: Iterable[Chunk], max_gap: float | None, account: Account) -> Clock:
-    steps, forward, backward, still = _survey_steps(chunks)
-    if not forward + backward:
-        raise Unreadable("has the same time in every row. Give --sample-rate, or --time-column")
-    direction = 1 if forward >= backward else -1
-    if direction < 0:
-        account.warn(
-            "The newest row comes first. Crossings were counted in the file's order, which "
-            "changes each count by at most 1 for each stretch between gaps"
-        )
-    if stalled := still + min(forward, backward):
-        account.warn(
-            f"The time does not advance at {counted(stalled, 'step')} ({min(forward, backward):,} "
-            "going back). The rows were kept in the file's order; if they mix links, give --where"
-        )
-    advances = np.abs(steps)
-    usual = float(np.median(advances))
-    regular_share = float(np.mean(np.abs(advances / usual - 1) <= _JITTER))
-    is_regular = regular_share >= _REGULAR_SHARE
-    if not is_regular:
-        low, high = np.quantile(advances, [0.05, 0.95])
-        account.warn(
-            f"The time steps are irregular: 90% lie from {low:.3g} to {high:.3g} s. "
-            "Each sample was given the same weight"
-        )
-    longest = usual * (_GAP_IN_REGULAR_STEPS if is_regular else _GAP_IN_IRREGULAR_STEPS)
-    return Clock(usual, max_gap or longest, max_gap is not None, direction)
-
-
-def _survey_steps(chunks: Iterable[Chunk]) -> tuple[Doubles, int, int, int]:
-    """A fair sample of the steps that are not 0, and how many go forward, back and nowhere."""
-    generator = np.random.default_rng(0)
-    kept, share = np.empty(0), 1.0
-    forward, backward, total = 0, 0, -1
-    for _, steps in with_steps(chunks):
-        forward += int(np.count_nonzero(steps > 0))
-        backward += int(np.count_nonzero(steps < 0))
-        total += steps.size
-        moves = steps[steps != 0]
-        kept = np.concatenate([kept, moves[generator.random(moves.size) < share]])
-        while kept.size > _MOST_STEPS_KEPT:
-            kept, share = kept[generator.random(kept.size) < 0.5], share / 2
-    return kept, forward, backward, total - forward - backward
-
-
-class Timing:
-    """Adds up the samples, the gaps and the time between them."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self.samples = 0
-        self.gaps = -1
-        self.span = 0.0
-        self._joined_time = 0.0
-        self._bridged = 0
-
-    def add(self, chunk: Chunk, steps: Doubles) -> None:
-        joined = steps[~chunk.after_gap]
-        self.samples += steps.size
-        self.gaps += steps.size - joined.size
-        self._joined_time += float(joined.sum())
-        self.span = max(self.span, float(chunk.times.max()), self._joined_time)
-        long_step = _GAP_IN_REGULAR_STEPS * self._clock.usual_step
-        self._bridged += int(np.count_nonzero(joined > long_step))
-
-    def sample_rate(self, stated: float | None, has_times: bool, account: Account) -> float:
-        """Samples per second between the gaps; the time of a joined gap counts."""
-        steps = self.samples - 1 - self.gaps
-        if not steps or self._joined_time <= 0:
-            raise Unreadable(
-                "has no two samples in a row without a gap between them. "
-                f"The usual step is {self._clock.usual_step:.4g} s; give a longer --max-gap"
-            )
-        # Adding up steps leaves rounding errors that would show in a rate such as 1000 Hz.
-        rate = float(f"{steps / self._joined_time:.12g}")
-        if stated is None:
-            return rate
-        if has_times and not math.isclose(rate, stated, rel_tol=0.05):
-            account.warn(f"The times give {rate:.4g} Hz, but --sample-rate {stated:g} was followed")
-        return stated if has_times or not self._bridged else rate
-
-    def report(self, account: Account) -> None:
-        clock = self._clock
-        if clock.joins_lost_rows and self._bridged:
-            account.note(
-                f"--max-gap joined {counted(self._bridged, 'long step')}, whose time counts"
-            )
-        if self.gaps:
-            lost = "" if clock.joins_lost_rows else "lost samples or "
-            share = self.gaps / (self.samples - 1)
-            (account.warn if share > _MANY_GAPS else account.note)(
-                f"Nothing was counted across {counted(self.gaps, 'gap')} ({lost}steps over "
-                f"{clock.max_gap:.4g} s). --max-gap joins gaps"
-            )

@@ -1,4 +1,4 @@
-"""The values' unit, and what they give away: holding, coarse steps, clipping and sentinels."""
+"""The values' unit, and what they give away: holding, coarse steps and clipping."""
 
 import math
 from typing import Any
@@ -23,7 +23,6 @@ _HELD_SHARE = 0.3
 _COARSE_DB = 0.45
 _COARSE_IN_DEVIATIONS = 0.2
 _CLIPPED_SHARE = 0.01
-_ISOLATED_RATIO = 10.0
 
 
 def choose_unit(
@@ -71,28 +70,27 @@ def to_amplitude(values: Doubles, unit: str) -> Doubles:
     return np.sqrt(values) if unit == "power" else values
 
 
-def from_amplitude(amplitude: float, unit: str) -> float:
+def as_recorded(amplitude: float, unit: str) -> str:
+    """With the digits that `--missing` needs to match it."""
     if unit == "db":
-        return float(20 * np.log10(amplitude))
-    return amplitude**2 if unit == "power" else amplitude
+        value = round(math.log(amplitude) / NEPERS_PER_DB, 11) + 0.0
+    else:
+        value = amplitude**2 if unit == "power" else amplitude
+    single = np.float32(min(value, 1e38))
+    is_single = math.isclose(single, value, rel_tol=1e-12)
+    return f"{float(str(single)) if is_single else value:.15g}"
 
 
 class _Extreme:
-    """The highest value, how often it occurs, and the next one down."""
+    """The highest value, and how often it occurs."""
 
     def __init__(self) -> None:
-        self.value = self.runner_up = -math.inf
-        self.count = 0
+        self.value, self.count = -math.inf, 0
 
     def add(self, values: Doubles) -> None:
-        top = float(values.max())
-        if top <= self.runner_up:
-            return
-        is_top = values == top
-        below = float(values.max(where=~is_top, initial=-math.inf))
-        best, self.runner_up, *_ = sorted({self.value, self.runner_up, top, below}, reverse=True)
-        self.count = self.count * (self.value == best) + int(is_top.sum()) * (top == best)
-        self.value = best
+        if (top := float(values.max())) >= self.value:
+            self.count = self.count * (top == self.value) + int(np.count_nonzero(values == top))
+            self.value = top
 
 
 class ValueSurvey:
@@ -124,9 +122,11 @@ class ValueSurvey:
             self._counts = np.bincount(places, np.append(self._counts, counts))
             self._distinct = merged if merged.size <= _MOST_DISTINCT else None
 
-    def report(self, unit: str, account: Account) -> None:
-        if self._top.count == self._samples or not self._energy:
-            raise Unreadable("has the same value in every sample. Is --column the right one?")
+    @property
+    def is_constant(self) -> bool:
+        return self._top.count == self._samples or not self._energy
+
+    def report(self, unit: str, hysteresis_db: float, account: Account) -> None:
         held = self._repeats / (self._samples - 1)
         if held > _HELD_SHARE:
             account.warn(
@@ -135,27 +135,22 @@ class ValueSurvey:
             )
         step_db = self._coarse_step_db()
         if step_db:
+            width = f"{2.2 * step_db:.2g}"
+            advice = f"; a hysteresis of {width} dB leaves it out"
+            if not hysteresis_db:
+                advice = f"; --hysteresis-db {width} leaves it out"
+            chatter = f". Chatter between two steps counts as crossings{advice}"
             account.warn(
-                f"The values are coarsely quantised, in steps of {step_db:.2g} dB. Chatter between "
-                f"two steps counts as crossings; --hysteresis-db {2.2 * step_db:.2g} leaves it out"
+                f"The values are coarsely quantised, in steps of {step_db:.2g} dB"
+                + chatter * (hysteresis_db <= 2 * step_db)
             )
+            return
         for extreme, end in ((self._bottom, "lowest"), (self._top, "highest")):
-            self._check_extreme(extreme, end, unit, bool(step_db), account)
-
-    def _check_extreme(
-        self, extreme: _Extreme, end: str, unit: str, is_coarse: bool, account: Account
-    ) -> None:
-        low, high = sorted([abs(extreme.value), abs(extreme.runner_up)])
-        value = f"{round(from_amplitude(abs(extreme.value), unit), 12):g}"
-        finding = f"The {end} value, {value}, is in {counted(extreme.count, 'sample')}"
-        # A single deep fade can lie far below the next by chance.
-        may_be_fade = end == "lowest" and extreme.count == 1 and low > 0 and not is_coarse
-        if high > _ISOLATED_RATIO * low and not may_be_fade:
-            account.warn(
-                f"{finding}, far from the rest. If it stands for no sample, give --missing={value}"
-            )
-        elif not is_coarse and extreme.count > max(_CLIPPED_SHARE * self._samples, 10):
-            account.warn(f"{finding}, so the signal seems clipped there")
+            if extreme.count > max(_CLIPPED_SHARE * self._samples, 10):
+                account.warn(
+                    f"The {end} value, {as_recorded(abs(extreme.value), unit)}, is in "
+                    f"{counted(extreme.count, 'sample')}, so the signal seems clipped there"
+                )
 
     def _coarse_step_db(self) -> float | None:
         """The step between neighbouring values where most samples lie, if it matters."""
