@@ -17,7 +17,7 @@ from experiments.traces.measuring.counting import (
     with_hysteresis,
 )
 from experiments.traces.reading import Chunk, Envelope
-from experiments.traces.reading.axes import DISTANCE
+from experiments.traces.reading.axes import DISTANCE, ORDER
 
 # Rayleigh fading loses about 1% of its crossings where a fade has this many samples.
 _LEAST_SAMPLES_PER_FADE = 4
@@ -192,7 +192,7 @@ class Character:
         self._tail, self._tail_is_joined = trace[-2:], joined[-1]
 
     def warnings(self) -> list[str]:
-        return [warning for warning in (self._roughness(), self._trend()) if warning]
+        return [warning for warning in (self._roughness(), self.trend()) if warning]
 
     def _roughness(self) -> str | None:
         if self._pairs[1] < _LEAST_STEPS or not self._changes[0]:
@@ -216,7 +216,7 @@ class Character:
         variance, steps = self._envelope.rms**2 - mean**2, self._sizes.mean() / _SWINGS_PER_BLOCK
         return bool(steps**2 * self._changes[0] < variance * self._pairs[0])
 
-    def _trend(self) -> str | None:
+    def trend(self) -> str | None:
         if self._sizes.min() < _LEAST_STEPS / 3:
             return None
         means = self._sums / self._sizes
@@ -242,6 +242,7 @@ class Character:
                 f"while its power hardly does. {effect}. Measure each steady part on its own"
             )
         advice = "A shorter window may remove it" if self._envelope.window else "See --local-mean"
+        advice += ", with --sample-rate" * (self._envelope.axis is ORDER)
         return (
             f"The trace has a trend or slow changes: its mean moves by {np.ptp(means_db):.3g} dB "
             f"between blocks. {effect}. {advice}"

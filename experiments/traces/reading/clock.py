@@ -167,9 +167,9 @@ class Timing:
         if self.gaps:
             lost = "" if clock.joins_lost_rows else "lost samples or "
             # Rounded to five digits, it is still within the rounding that a gap is allowed.
-            advice = f". --max-gap {self._longest_step:.5g} joins them" * bool(lost)
+            advice = f". --max-gap {self._longest_step:.5g} joins all, and counts their time"
             share = self.gaps / (self.samples - 1)
             (account.warn if share > _MANY_GAPS else account.note)(
                 f"Nothing was counted across {counted(self.gaps, 'gap')} ({lost}steps over "
-                f"{clock.max_gap:.4g} {clock.axis.unit}){advice}"
+                f"{clock.max_gap:.4g} {clock.axis.unit}){advice * bool(lost)}"
             )

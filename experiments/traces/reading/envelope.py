@@ -137,8 +137,9 @@ def _read(
     timing.report(account)
     if values.is_constant:
         raise samples.constant()
-    strays.report(stored, samples.unit, account)
-    values.report(samples.unit, hysteresis_db, account)
+    values.report_steps(math.inf if axis is ORDER else hysteresis_db, account)
+    if not strays.report(stored, samples.unit, account):
+        values.report_clipping(samples.unit, account)
     rms = values.rms
     pace = f" at {rate:.6g} {axis.rate_unit} over {timing.span:.6g} {axis.unit}"
     account.note(

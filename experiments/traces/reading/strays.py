@@ -41,8 +41,8 @@ class StraySearch:
     def add(self, amplitudes: Doubles) -> None:
         self._counts += np.bincount(_bins_of(amplitudes), minlength=_BINS)
 
-    def report(self, chunks: Iterable[Chunk], unit: str, account: Account) -> None:
-        """`chunks` are read again only if some values are cut off."""
+    def report(self, chunks: Iterable[Chunk], unit: str, account: Account) -> bool:
+        """Whether there are any. `chunks` are read again only if some values are cut off."""
         used = np.flatnonzero(self._counts)
         counts, gaps_db = self._counts[used], np.diff(used) * _DB_PER_BIN
         # One code may fill most of a file, so the signal is the stretch that varies most.
@@ -54,12 +54,14 @@ class StraySearch:
         is_cut = is_far | (is_rare_above & (gaps_db > _FAR_ABOVE_DB))
         below = np.flatnonzero(is_far & (places < bulk[0]))[-1:]
         above = np.flatnonzero(is_cut & (places >= bulk[-1]))[:1]
+        warnings = len(account.warnings)
         for sign, cuts in ((-1, below), (1, above)):
             for cut in cuts:
                 group = _Strays(sign, (used[cut] + used[cut + 1]) // 2, ordinary)
                 for chunk in chunks:
                     group.add(chunk.values)
                 group.report(bool(is_far[cut]), unit, account)
+        return len(account.warnings) > warnings
 
 
 class _Strays:

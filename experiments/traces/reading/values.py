@@ -126,7 +126,7 @@ class ValueSurvey:
     def is_constant(self) -> bool:
         return self._top.count == self._samples or not self._energy
 
-    def report(self, unit: str, hysteresis_db: float, account: Account) -> None:
+    def report_steps(self, hysteresis_db: float, account: Account) -> None:
         held = self._repeats / (self._samples - 1)
         if held > _HELD_SHARE:
             account.warn(
@@ -144,6 +144,9 @@ class ValueSurvey:
                 f"The values are coarsely quantised, in steps of {step_db:.2g} dB"
                 + chatter * (hysteresis_db <= 2 * step_db)
             )
+
+    def report_clipping(self, unit: str, account: Account) -> None:
+        if self._coarse_step_db():
             return
         for extreme, end in ((self._bottom, "lowest"), (self._top, "highest")):
             if extreme.count > max(_CLIPPED_SHARE * self._samples, 10):
