@@ -29,7 +29,7 @@ OverwriteFiles = Annotated[
 _OPTIONS = {
     "column": option(str, "COLUMN", "The signal: a name, a number from 1, or two as I,Q."),
     "time_column": option(str, "COLUMN", "The times: numbers or date-times."),
-    "variable": option(str, "NAME", "The array in a MATLAB or HDF5 file."),
+    "variable": option(str, "NAME", "The array, such as run.h or csi(:,3,1), or SigMF recording."),
     "sheet": option(str, "SHEET", "The sheet of a workbook: a name or a number from 1."),
     "where": option(
         list[str], "NAME=VALUE", "Keep the rows with this value in this column. Repeatable."
@@ -48,7 +48,7 @@ _OPTIONS = {
         typer.Option("--day-first/--month-first", help="How to read a date like 01/02/2024."),
     ],
     "decimal": option(str, "MARK", "The decimal mark: point or comma."),
-    "dtype": option(str, "TYPE", "Of a raw file: float32, complex64, float64 or complex128."),
+    "dtype": option(str, "TYPE", "Of a raw file, such as float32, complex64, int16, ci16 or cu8."),
     "time_axis": option(str, "WAY", "How time runs in a matrix: down or across."),
     "local_mean": option(str, "SECONDS", "Divide by the rms over a sliding window this long."),
     "local_mean_wavelengths": option(str, "N", "The same window, in wavelengths travelled."),

@@ -256,7 +256,7 @@ def test_sigmf_captures_are_gaps_unless_they_run_on(tmp_path, read):
 def test_sigmf_integers(tmp_path, read):
     pairs = np.array([[3, 4], [0, -10], [6, 8], [0, 5]], "<i2")
     path, _ = sigmf_pair(tmp_path, samples=pairs, datatype="ci16_le")
-    assert_allclose(read(path).values * 2**15, [5, 10, 10, 5])
+    assert_allclose(read(path).values, [5, 10, 10, 5])
 
 
 def test_half_a_sigmf_pair_names_the_other(tmp_path, refusal):

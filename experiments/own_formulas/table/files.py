@@ -22,8 +22,8 @@ from experiments.text import counted
 from experiments.traces.reading.cells import is_blank
 from experiments.traces.reading.formats import excel, heading, open_file, text
 from experiments.traces.reading.formats.arrays import Variable
-from experiments.traces.reading.formats.containers import mat_variables
 from experiments.traces.reading.formats.heading import Row, filled, is_comment, is_empty
+from experiments.traces.reading.formats.matlab import mat_variables
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import Account, OpenFile, Unreadable, listed, quoted
 
@@ -35,7 +35,7 @@ _NO_HEADINGS = (
     "has no headings that say what its columns are. Above the numbers, name them: level_db (or "
     f"level), any of lcr, afd and cdf, and each swept key.{RECIPE}"
 )
-_OTHER_FORMAT = "is not a table. Save it as CSV, xlsx or mat, with headings"
+_OTHER_FORMAT = "is not a table. Save it as CSV, xlsx or mat (in Octave, with -v7), with headings"
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ def _differ(first: str, second: str) -> bool:
 
 def _read_mat(source: OpenFile) -> Sheet:
     groups: dict[str, list[Variable]] = {}
-    for variable in mat_variables(source, with_records=True):
+    for variable in mat_variables(source):
         groups.setdefault(variable.group, []).append(variable)
     tables = [x for x, own in groups.items() if is_complete([each.short_name for each in own])]
     if len(tables) > 1:

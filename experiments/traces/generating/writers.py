@@ -17,7 +17,7 @@ from scipy.io import savemat
 
 from experiments.errors import InputError
 from experiments.text import printable
-from experiments.traces.reading.formats.binary import RAW_SUFFIXES
+from experiments.traces.reading.formats.raw import FLOAT_SUFFIXES
 from experiments.traces.reading.tables import require
 from fadesim import __version__
 
@@ -222,7 +222,7 @@ _FORMATS = {
     ".mat": Format(_write_mat, 8),
     ".sigmf": Format(_write_sigmf_archive, 8),
     **dict.fromkeys(_SIGMF_PAIR, Format(_write_sigmf_pair, 4, siblings=_SIGMF_PAIR)),
-    **{suffix: _raw(type_name) for suffix, type_name in RAW_SUFFIXES.items()},
+    **{suffix: _raw(type_name) for suffix, type_name in FLOAT_SUFFIXES.items()},
     **dict.fromkeys((".raw", ".bin"), Format(_write_raw, 4)),
 }
 

@@ -16,7 +16,16 @@ from experiments.text import fold
 UNITS = ("db", "power", "amplitude")
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 METRES_IN = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048}
-RAW_TYPES = ("float32", "complex64", "float64", "complex128")
+INTEGER_PAIRS = {
+    **{f"{prefix}{bits}": f"int{bits}" for bits in (8, 16, 32) for prefix in ("ci", "cs", "sc")},
+    **{f"cu{bits}": f"uint{bits}" for bits in (8, 16, 32)},
+}
+"""The names that SigMF, SoapySDR and UHD give to integer I/Q, with the type of each part."""
+RAW_TYPES = (
+    *("float32", "complex64", "float64", "complex128"),
+    *dict.fromkeys(INTEGER_PAIRS.values()),
+    *INTEGER_PAIRS,
+)
 
 
 @contextmanager

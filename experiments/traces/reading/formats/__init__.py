@@ -4,23 +4,44 @@ import re
 from contextlib import ExitStack
 from pathlib import Path
 
-from experiments.traces.reading.formats import binary, containers, excel, records, text
+from experiments.traces.reading.formats import (
+    excel,
+    hdf5,
+    matlab,
+    npy,
+    raw,
+    records,
+    sigmf,
+    text,
+    unpacking,
+    wav,
+)
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import Account, Columnar, FileFormat, OpenFile, Unreadable
 
-_FORMATS = (*binary.FORMATS, *containers.FORMATS, *records.FORMATS, excel.XLSX, text.TEXT)
+_FORMATS = (
+    *npy.FORMATS,
+    raw.RAW,
+    sigmf.SIGMF,
+    wav.WAV,
+    matlab.MATLAB,
+    hdf5.HDF5,
+    *records.FORMATS,
+    excel.XLSX,
+    text.TEXT,
+)
 _REFUSED_SIGNATURES = {
     b"\xd0\xcf\x11\xe0\xa1\xb1": "an old or password-protected Excel file. Save it as xlsx or CSV",
     b"%PDF-": "a PDF document",
     b"\x89PNG\r\n": "an image",
     b"PAR1": "a Parquet file. Save it as CSV or npy",
-    b"RIFF": "a WAV or other media file. Save its samples as npy or SigMF",
+    b"Octave-1-": "in Octave's own binary format. Load it there, and save it with save -v7",
 }
 _PICKLE = "a pickle, which could run code and is never opened. Save it as npy or CSV"
 _REFUSED_SUFFIXES = {
     ".pkl": _PICKLE,
     ".pickle": _PICKLE,
-    **dict.fromkeys((".npz", ".zip"), "an archive. Unpack it and give one of its files"),
+    ".zip": "an archive. Unpack it and give one of its files",
 }
 
 
@@ -37,10 +58,18 @@ def open_file(
     if path.exists() and not path.is_file():
         raise Unreadable("is a folder" if path.is_dir() else "is not a regular file")
     with path.open("rb") as file:
-        start = file.read(4096)
+        start = file.read(unpacking.START_BYTES)
     if not start:
         raise Unreadable("is empty")
-    kind = _identify(path.name.lower(), start, reading)
+    if inside := unpacking.start_inside(path, start):
+        name = path.stem if path.suffix.lower() in (".gz", ".xz", ".bz2") else path.name
+        kind = _identify(name.lower(), inside, reading)
+        # Gzipped text is read as it is unpacked.
+        if kind is not text.TEXT or not start.startswith(unpacking.GZIP):
+            path = unpacking.unpacked(unpacking.decompressing(path, start), stack, name)
+            start = inside
+    else:
+        kind = _identify(path.name.lower(), start, reading)
     for option in dict.fromkeys(option for each in _FORMATS for option in each.options):
         if getattr(reading, option) is not None and option not in kind.options:
             takers = ", ".join(dict.fromkeys(x.name for x in _FORMATS if option in x.options))
@@ -52,8 +81,8 @@ def open_file(
 def _identify(name: str, start: bytes, reading: Reading) -> FileFormat:
     named = [each for each in _FORMATS if name.endswith(tuple(each.suffixes))]
     marked = [x for x in _FORMATS if x.signature and re.match(x.signature, start, re.DOTALL)]
-    if binary.SIGMF in named:
-        return binary.SIGMF
+    if sigmf.SIGMF in named:
+        return sigmf.SIGMF
     for suffix, what in _REFUSED_SUFFIXES.items():
         if name.endswith(suffix):
             raise Unreadable(f"is {what}")
@@ -61,4 +90,4 @@ def _identify(name: str, start: bytes, reading: Reading) -> FileFormat:
         if start.startswith(signature):
             raise Unreadable(f"is {what}")
     both = [each for each in marked if each in named]
-    return (*both, *marked, *[binary.RAW] * bool(reading.dtype), *named, text.TEXT)[0]
+    return (*both, *marked, *[raw.RAW] * bool(reading.dtype), *named, text.TEXT)[0]

@@ -1,0 +1,56 @@
+"""Compressed content as a temporary file, so that it is unpacked once and memory stays bounded."""
+
+import bz2
+import gzip
+import lzma
+import zlib
+from collections.abc import Callable
+from contextlib import ExitStack
+from io import BufferedIOBase
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO
+
+from experiments.errors import RunError
+from experiments.traces.reading.tables import damage_reported
+
+START_BYTES = 4096
+_PIECE = 2**20
+GZIP = b"\x1f\x8b\x08"
+_OPENERS: dict[bytes, Callable[[Path], BufferedIOBase]] = {
+    GZIP: gzip.GzipFile,
+    b"\xfd7zXZ\x00": lzma.LZMAFile,
+    b"BZh": bz2.BZ2File,
+}
+
+
+def unpacked(stream: IO[bytes] | BufferedIOBase, stack: ExitStack, name: str = "part") -> Path:
+    """The file lasts until `stack` closes. Its `name` must never come from an archive."""
+    try:
+        path = Path(stack.enter_context(TemporaryDirectory()), name)
+        with stream, path.open("wb") as file:
+            while True:
+                with damage_reported("a compressed file"):
+                    piece = stream.read(_PIECE)
+                if not piece:
+                    return path
+                file.write(piece)
+    except OSError as error:
+        raise RunError(
+            f"cannot write a temporary file: {error.strerror}. Set TMPDIR to a folder with room"
+        ) from None
+
+
+def decompressing(path: Path, start: bytes) -> BufferedIOBase:
+    return next(opener for mark, opener in _OPENERS.items() if start.startswith(mark))(path)
+
+
+def start_inside(path: Path, start: bytes) -> bytes:
+    """The first bytes of a compressed file's content; none for any other file."""
+    if not start.startswith(tuple(_OPENERS)):
+        return b""
+    try:
+        with decompressing(path, start) as stream:
+            return stream.read(START_BYTES)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        return b""
