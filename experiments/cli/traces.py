@@ -188,9 +188,6 @@ def measure(
 @with_options(reading=_OPTIONS)
 def fit(
     file: RecordingPath,
-    out: Annotated[
-        str, typer.Option(metavar="DIR", help="For fit.json, report.html and config.yaml.")
-    ],
     reading: Given,
     model: Annotated[
         list[str] | None,
@@ -210,17 +207,23 @@ def fit(
         typer.Option(metavar="KEY", help="Also fit doppler_ratio, or slope_correlation."),
     ] = None,
     hysteresis_db: HysteresisDb = 0,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="Also write fit.json, report.html and config.yaml here."),
+    ] = None,
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Fit the models to a recording, and rank them.
 
     The shapes come from the amplitude distribution, and then the Doppler frequency from the LCR.
-    Any reason to doubt the result goes to standard error.
+    With no times or few samples, the distribution is fitted alone. Any reason to doubt the result
+    goes to standard error.
 
     \b
     Examples:
       fadesim fit walk.csv --column rssi --out walk-fit
       fadesim fit walk.csv --model f_composite --free doppler_ratio --out walk-f
+      fadesim fit readings.txt --model rice
     """
     from experiments.config.arguments import parse_parameters
     from experiments.text import printable
@@ -244,5 +247,8 @@ def fit(
     _show_account(fitting.notes, ())
     typer.echo(summary(fitting))
     _show_account((), fitting.warnings)
-    report, config = (printable(str(Path(out, name))) for name in (api.REPORT, api.CONFIG))
-    typer.echo(f"Report: {report}\nConfig for fadesim run: {config}", err=True)
+    if out is None:
+        typer.echo("--out DIR also writes a report, and a config for fadesim run", err=True)
+    else:
+        report, config = (printable(str(Path(out, name))) for name in (api.REPORT, api.CONFIG))
+        typer.echo(f"Report: {report}\nConfig for fadesim run: {config}", err=True)

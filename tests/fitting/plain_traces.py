@@ -41,3 +41,12 @@ def envelope(model, parameters, *, samples, per_period, seed):
             shadow = power(parameters["shadow_kappa"], parameters["shadow_mu"], speed)
             squared = power(kappa, mu) * shadow
     return np.sqrt(squared)
+
+
+def draws(model, parameters, *, samples, seed):
+    """Independent amplitudes of unit power."""
+    generator = np.random.default_rng(seed)
+    if model == "nakagami":
+        return np.sqrt(generator.gamma(parameters["m"], 1 / parameters["m"], samples))
+    scatter = generator.normal(size=(samples, 2)) @ [1, 1j] / np.sqrt(2)
+    return np.abs(np.sqrt(parameters["k"]) + scatter) / np.sqrt(1 + parameters["k"])

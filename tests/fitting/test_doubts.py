@@ -66,10 +66,8 @@ def test_no_real_file_confirms_a_model_and_each_says_why(name):
 @pytest.mark.parametrize(
     ("trace", "words"),
     [
-        (np.arange(1.0, 50), "has 49 samples"),
+        (np.arange(1.0, 10), "has 9 samples"),
         (np.tile([1.0, 2.0], 500), "too few distinct values"),
-        (np.linspace(2, 1, 500), "no fade that ends"),
-        (np.where(np.arange(900) % 3, np.arange(900.0), np.nan), "--max-gap"),
     ],
 )
 def test_a_trace_with_nothing_to_fit_is_refused(fit, trace, words):

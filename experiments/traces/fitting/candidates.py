@@ -107,8 +107,18 @@ class Candidate:
     """The model's own keys that the user gave."""
     doppler_hz: float | None
     """None if it is to be fitted."""
+    speed_mps: float | None
+    """The one that gave `doppler_hz`, if any did."""
     free: str | None
     """A key that only the LCR depends on, and that is to be fitted."""
+
+    @property
+    def could_free_ratio(self) -> bool:
+        """Whether `--free doppler_ratio` would be accepted, and is not what was given."""
+        if self.free or DOPPLER_RATIO not in parameters_of(self.model.process).keys() - self.fixed:
+            return False
+        trial = {"model": self.model.name, **self.fixed}
+        return _depends_on(DOPPLER_RATIO, trial | _middling(self.shapes), self.formula)
 
     def law(self, values: Mapping[str, float]) -> Law:
         return self.model.law_with({**self.fixed, **values})
@@ -194,14 +204,14 @@ def _candidate(model: Model, formula: str, given: Mapping[str, Any], free: str |
     own = parameters_of(model.process)
     settings = {key: value for key, value in given.items() if key in own or key in DOPPLER_KEYS}
     shapes = shapes_of(model, settings)
-    trial = {"model": model.name, **settings} | {s.key: s.usual_values[1] for s in shapes}
+    trial = {"model": model.name, **settings} | _middling(shapes)
     chosen = model.formulas.get(formula, model.formulas["exact"])
     free = free if free in own else None
     if chosen.name == "exact" and (free == SLOPE_CORRELATION or trial.get(SLOPE_CORRELATION)):
         rule = "is not in the exact formula. Choose --formula cotton2015 or cotton2015_corrected"
         raise Problem(rule, (SLOPE_CORRELATION,))
-    case, lcr = _try_out(trial, chosen)
-    if free and _try_out(trial | {free: _PROBE}, chosen)[1] == lcr:
+    case, _ = _try_out(trial, chosen)
+    if free and not _depends_on(free, trial, chosen):
         raise Problem(f"cannot be fitted, since {chosen.name} does not depend on it", (free,))
     return Candidate(
         model=model,
@@ -209,8 +219,17 @@ def _candidate(model: Model, formula: str, given: Mapping[str, Any], free: str |
         shapes=shapes,
         fixed={key: case.parameters[key] for key in settings if key in own},
         doppler_hz=case.doppler_hz,
+        speed_mps=given.get("speed_mps"),
         free=free,
     )
+
+
+def _middling(shapes: Iterable[ShapeRange]) -> dict[str, float]:
+    return {shape.key: shape.usual_values[1] for shape in shapes}
+
+
+def _depends_on(key: str, channel: Mapping[str, Any], formula: Formula) -> bool:
+    return _try_out({**channel, key: _PROBE}, formula)[1] != _try_out(channel, formula)[1]
 
 
 def _try_out(channel: Mapping[str, Any], formula: Formula) -> tuple[Case, float]:

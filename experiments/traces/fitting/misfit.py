@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -33,10 +32,7 @@ class Point:
     residuals: Doubles
     scale_slope: Doubles
     """The derivative of `residuals` by the last coordinate."""
-
-    @cached_property
-    def distance(self) -> float:
-        return float(self.residuals @ self.residuals)
+    distance: float
 
 
 class Misfit:
@@ -49,7 +45,8 @@ class Misfit:
     def __init__(self, candidate: Candidate, survey: Survey) -> None:
         self.candidate, self.survey = candidate, survey
         bounds = [shape.bounds for shape in candidate.shapes]
-        self.lowest, self.highest = np.array([*bounds, (-_FURTHEST_LOG_RMS, _FURTHEST_LOG_RMS)]).T
+        scales = survey.log_rms - _FURTHEST_LOG_RMS, survey.log_rms + _FURTHEST_LOG_RMS
+        self.lowest, self.highest = np.array([*bounds, scales]).T
         gaps = survey.levels.size - 1
         self._knots_per_bin = math.ceil(_LEAST_KNOTS / gaps)
         places = np.linspace(0, gaps, gaps * self._knots_per_bin + 1)
@@ -93,6 +90,12 @@ class Misfit:
         directions = np.linalg.qr(slopes[:, is_inside]).Q
         return np.asarray(changes @ directions @ directions.T)
 
+    def overdispersion(self, best: Point) -> float:
+        """As in quasi-likelihood, a model that fits badly has its intervals widened to match."""
+        survey = self.survey
+        expected = max(float(np.sum(survey.noise**2)), survey.shares.size / survey.samples)
+        return max(1.0, best.distance / (2 * expected))
+
     def _slope(self, point: Point, axis: int) -> Doubles:
         if axis == point.position.size - 1:
             return point.scale_slope
@@ -123,7 +126,8 @@ class Misfit:
         # The upper tail is 1 − CDF, and so is only rounding error where it is this small.
         scale_slope = np.divide(outflow, roots, out=np.zeros(roots.size), where=shares > 1e-14)
         residuals = 2 * (np.sqrt(self.survey.shares) - roots)
-        return Point(position, log_density, shares, residuals, scale_slope)
+        distance = float(residuals @ residuals)
+        return Point(position, log_density, shares, residuals, scale_slope, distance)
 
 
 def _moved_tails(beside: Point, log_density: Doubles) -> Doubles | None:

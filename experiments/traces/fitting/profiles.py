@@ -10,11 +10,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares, minimize
 
 from experiments.experiment import Doubles
+from experiments.traces.fitting.likelihood import Likelihood
 from experiments.traces.fitting.misfit import Misfit, Point
-from experiments.traces.fitting.survey import LONG_MEMORY, T_95
 
 # These limits, and those of the walk below, are judgements that trade time against a missed
 # minimum. `tests/fitting/recovery_study.py` shows what they recover.
@@ -40,7 +40,8 @@ def local_minima(misfit: Misfit) -> list[Point]:
     """Where a descent ends from each of the most promising usual shapes."""
     shapes = misfit.candidate.shapes
     grid = itertools.product(*(map(shape.coordinate, shape.usual_values) for shape in shapes))
-    starts = sorted((misfit.at(np.array([*x, 0.0])) for x in grid), key=lambda p: p.distance)
+    points = (misfit.at(np.array([*x, misfit.survey.log_rms])) for x in grid)
+    starts = sorted(points, key=lambda point: point.distance)
     distinct = {start.distance: start for start in starts}
     chosen = list(distinct.values())[: min(max(len(shapes), 1), _MOST_STARTS)]
     tolerance = _FINE if len(shapes) < _MOST_STARTS else _COARSE
@@ -60,6 +61,8 @@ def descend(
     axes = [axis for axis in range(start.size) if axis != held]
     if not axes:
         return misfit.at(start)
+    if isinstance(misfit, Likelihood):
+        return _climb(misfit, start, axes, tolerance, suffices)
     weight = np.sqrt(misfit.survey.independent_samples)
     previous = np.inf
 
@@ -86,6 +89,47 @@ def descend(
         xtol=1e-7,
         gtol=1e-3,
         max_nfev=_MOST_EVALUATIONS,
+    )
+    return point(found.x)
+
+
+def _climb(
+    likelihood: Likelihood,
+    start: Doubles,
+    axes: list[int],
+    tolerance: float,
+    suffices: Callable[[Point], bool],
+) -> Point:
+    """By quasi-Newton steps, since a likelihood is no sum of squares."""
+    first, weight = likelihood.at(start), likelihood.survey.independent_samples
+    if suffices(first):
+        return first
+    # The search runs in rough standard errors of each coordinate.
+    units = 1 / np.maximum(np.linalg.norm(likelihood.slopes(first, axes), axis=0) * weight**0.5, 1)
+
+    def point(moved: Doubles) -> Point:
+        position = start.copy()
+        position[axes] += moved * units
+        return likelihood.at(position)
+
+    def deviance(moved: Doubles) -> tuple[float, Doubles]:
+        here = point(moved)
+        rise, slopes = here.distance - first.distance, likelihood.gradient(here, axes)
+        return weight * rise, weight * slopes * units
+
+    def stop_if_enough(intermediate_result: OptimizeResult) -> None:
+        if suffices(point(intermediate_result.x)):
+            raise StopIteration
+
+    ends = [(ends - start)[axes] / units for ends in (likelihood.lowest, likelihood.highest)]
+    found = minimize(
+        deviance,
+        np.zeros(len(axes)),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=np.transpose(ends),
+        callback=stop_if_enough,
+        options={"ftol": tolerance / 10, "gtol": 10 * tolerance, "maxfun": _MOST_EVALUATIONS},
     )
     return point(found.x)
 
@@ -122,8 +166,7 @@ def explore(misfit: Misfit) -> Region:
 class _Walker:
     def __init__(self, misfit: Misfit, best: Point, known: list[Point]) -> None:
         self._misfit, self._best = misfit, best
-        # As in quasi-likelihood, a model that fits badly has its intervals widened to match.
-        self.overdispersion = max(1.0, best.distance / (2 * self._expected_distance()))
+        self.overdispersion = misfit.overdispersion(best)
         self.allowed: list[Point] = []
         for point in known:
             self._consider(point)
@@ -178,11 +221,11 @@ class _Walker:
 
     def _reach(self, point: Point) -> float:
         """0 at the best point and 1 at the edge of the region; nearly linear in between."""
-        variance = self._variance(point.residuals - self._best.residuals)
-        return math.sqrt(max(point.distance - self._best.distance, 0) / variance) / T_95
+        allowance = self._allowance(point.residuals - self._best.residuals)
+        return math.sqrt(max(point.distance - self._best.distance, 0) / allowance)
 
-    def _variance(self, direction: Doubles) -> float:
-        return LONG_MEMORY * self.overdispersion * self._misfit.survey.variance_along(direction)
+    def _allowance(self, direction: Doubles) -> float:
+        return self.overdispersion * self._misfit.survey.allowance(direction)
 
     def _first_stride(self, point: Point, axis: int) -> Doubles:
         """A step to the edge of the region, if the residuals were linear in the coordinates."""
@@ -191,10 +234,6 @@ class _Walker:
         following = np.linalg.lstsq(others, -slopes[:, axis], rcond=1e-3)[0]
         stride = np.insert(following, axis, 1.0)
         change = slopes @ stride
-        length = T_95 * math.sqrt(self._variance(change) / max(float(change @ change), 1e-30))
+        length = math.sqrt(self._allowance(change) / max(float(change @ change), 1e-30))
         length = float(np.clip(length * (1 - self._reach(point)), *_FIRST_STEPS))
         return np.clip(length * stride, -1, 1)
-
-    def _expected_distance(self) -> float:
-        survey = self._misfit.survey
-        return max(float(np.sum(survey.noise**2)), survey.shares.size / survey.samples)

@@ -1,5 +1,6 @@
 """A fit's self-contained page, and its figures: the best fits laid over the recording."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,16 +17,24 @@ from experiments.drawing.style import COLOURS, DASHES, INK, paper_style
 from experiments.drawing.templating import Templates, load_pictures
 from experiments.experiment import LEVEL_LABELS, STATISTIC_NAMES, Doubles, Mask
 from experiments.text import one_line
+from experiments.traces.fitting.motion import UsableCounts
 from experiments.traces.fitting.results import Fit, Fitting
-from experiments.traces.fitting.survey import T_95, Survey, UsableCounts
-from experiments.traces.fitting.wording import quantities
+from experiments.traces.fitting.survey import T_95, BlocklessSurvey, Survey
+from experiments.traces.fitting.wording import legend, quantities
 from experiments.traces.measuring.counting import Estimates
 from experiments.traces.reading.values import NEPERS_PER_DB
 from fadesim import __version__
 
-TITLES = {"pdf": "Probability density", **{key: STATISTIC_NAMES[key] for key in ("lcr", "afd")}}
-
-_AXIS_LABELS = {"pdf": "Density of the level (1/dB)", "lcr": "LCR (1/s)", "afd": "AFD (s)"}
+_TITLES = {
+    "pdf": "Probability density",
+    **{str(key): name for key, name in STATISTIC_NAMES.items()},
+}
+_AXIS_LABELS = {
+    "pdf": "Density of the level (1/dB)",
+    "cdf": "Share of samples below",
+    "lcr": "LCR (1/{unit})",
+    "afd": "AFD ({unit})",
+}
 # Set by eye: more lines than these cannot be told apart where they all fit.
 _MOST_FITS = 3
 _POINTS = 120
@@ -43,25 +52,38 @@ class Measured(NamedTuple):
 
 
 def measured(fitted_to: Survey, statistic: str) -> Measured:
-    """The pdf is that of the level in dB, which shows both tails."""
+    if statistic in ("pdf", "cdf"):
+        return _distribution(fitted_to, statistic)
     survey = fitted_to.with_tails or fitted_to
-    levels, sizes, rate = survey.levels_db, survey.occupancy.sum(1), survey.sample_rate
-    scale: Doubles | float
-    if statistic == "pdf":
-        inner, is_edge = survey.occupancy[:, 1:-1], np.isin(survey.levels, fitted_to.levels)
-        estimate, scale = Estimates.of(sizes, sizes, inner, inner).cdf, 1 / np.diff(levels)
-        levels, used = (levels[1:] + levels[:-1]) / 2, is_edge[1:] & is_edge[:-1]
-    else:
-        below = np.cumsum(survey.occupancy, axis=1)[:, :-1]
-        found = Estimates.of(sizes, survey.steps, survey.crossings, below)
-        estimate, scale = (found.lcr, rate) if statistic == "lcr" else (found.afd, 1 / rate)
-        used = np.isin(survey.levels, fitted_to.levels[UsableCounts(fitted_to).used])
+    below, rate = np.cumsum(survey.occupancy, axis=1)[:, :-1], survey.sample_rate
+    found = Estimates.of(survey.occupancy.sum(1), survey.steps, survey.crossings, below)
+    estimate, scale = (found.lcr, rate) if statistic == "lcr" else (found.afd, 1 / rate)
+    used = np.isin(survey.levels, fitted_to.levels[UsableCounts(fitted_to).used])
     seen = estimate.value > 0
     errors = estimate.standard_error[seen] / estimate.value[seen]
     if statistic == "afd":
         # A single fade shows no spread, and is no more certain for that.
         errors = np.maximum(errors, 1 / survey.crossings.sum(0)[seen])
-    return Measured(levels[seen], (estimate.value * scale)[seen], np.exp(T_95 * errors), used[seen])
+    values = (estimate.value * scale)[seen]
+    return Measured(survey.levels_db[seen], values, np.exp(T_95 * errors), used[seen])
+
+
+def _distribution(fitted_to: Survey, statistic: str) -> Measured:
+    """The pdf is that of the level in dB, which shows both tails."""
+    is_by_value = isinstance(fitted_to, BlocklessSurvey) and bool(fitted_to.values)
+    # Bins of one or two samples would show only noise.
+    survey = fitted_to if is_by_value and statistic == "pdf" else fitted_to.with_tails or fitted_to
+    levels, shares = survey.levels_db, survey.shares
+    noise, used = survey.noise * np.sqrt(shares), np.isin(survey.levels, fitted_to.levels)
+    if statistic == "pdf":
+        shares, noise, widths = shares[1:-1], noise[:, 1:-1], np.diff(levels)
+        levels, used = (levels[1:] + levels[:-1]) / 2, used[1:] & used[:-1]
+    else:
+        shares, noise = np.cumsum(shares)[:-1], np.cumsum(noise, axis=1)[:, :-1]
+        widths = np.ones(levels.size)
+    variances = np.maximum(np.sum(noise**2, 0), shares * (1 - shares) / survey.samples)
+    spread = np.exp(T_95 * np.sqrt(variances) / shares)
+    return Measured(levels, shares / widths, spread, used | is_by_value)
 
 
 def fitted(fit: Fit, statistic: str, levels_db: Doubles, rms_db: float) -> Doubles:
@@ -70,15 +92,21 @@ def fitted(fit: Fit, statistic: str, levels_db: Doubles, rms_db: float) -> Doubl
     rho = np.exp((levels_db + rms_db - fit.rms_db) * NEPERS_PER_DB)
     if statistic == "pdf":
         return np.asarray(law.pdf(rho) * rho * NEPERS_PER_DB)
+    if statistic == "cdf":
+        return law.cdf(rho)
+    assert fit.doppler_hz
+    assert fit.formula
     lcr = fit.doppler_hz * model.formulas[fit.formula].statistics["lcr"](rho, law)
     if statistic == "lcr":
         return lcr
     return law.cdf(rho) / np.where(lcr > 1e-300, lcr, np.nan)
 
 
-def write_figures(fitting: Fitting, survey: Survey, name: str, folder: Path) -> None:
+def write_figures(
+    fitting: Fitting, survey: Survey, figures: Sequence[str], name: str, folder: Path
+) -> None:
     with paper_style():
-        for statistic in TITLES:
+        for statistic in figures:
             save(draw(fitting, survey, statistic, name), folder, statistic)
 
 
@@ -107,9 +135,8 @@ def draw(fitting: Fitting, survey: Survey, statistic: str, name: str) -> Figure:
     for chosen, face, _ in kinds:
         main.plot(data.levels_db[chosen], data.values[chosen], mfc=face, zorder=4, **_MARKER)
     linear_axis(main, "x", span, 8, "")
-    log_axis(
-        main, "y", (data.values.min() / 2.5, data.values.max() * 2.5), 7, _AXIS_LABELS[statistic]
-    )
+    label = _AXIS_LABELS[statistic].format(unit=survey.axis.unit)
+    log_axis(main, "y", (data.values.min() / 2.5, data.values.max() * 2.5), 7, label)
     _frame_ratios(lower, data, ratios[0], span)
     return figure
 
@@ -127,15 +154,18 @@ def _drawable(values: Doubles) -> Doubles:
     return np.clip(values, 1e-100, 1e100)
 
 
-def write_report(path: Path, fitting: Fitting, survey: Survey, name: str, config: str) -> None:
-    write_figures(fitting, survey, name, path.parent)
+def write_report(
+    path: Path, fitting: Fitting, survey: Survey, figures: Sequence[str], name: str, config: str
+) -> None:
+    write_figures(fitting, survey, figures, name, path.parent)
     Templates("experiments.traces.fitting").write(
         "fit.html",
         path,
         title=f"Fits to {one_line(name)}",
         fitting=fitting,
         quantities=quantities,
-        pictures=load_pictures(path.parent, TITLES),
+        legend=list(legend(fitting)),
+        pictures=load_pictures(path.parent, {each: _TITLES[each] for each in figures}),
         config=config,
         version=__version__,
     )

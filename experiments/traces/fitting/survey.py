@@ -2,45 +2,48 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri, stdtrit
 
 from experiments.errors import InputError
 from experiments.experiment import Doubles, Mask
 from experiments.text import printable
+from experiments.traces.fitting.levels import RoundedValues, choose_levels, rounded_values
+from experiments.traces.fitting.order import LONG_MEMORY, is_monotonic, seems_sorted, worth_of
 from experiments.traces.measuring.counting import Integers, with_hysteresis
 from experiments.traces.measuring.measurement import Character
 from experiments.traces.reading import Chunk, Envelope
+from experiments.traces.reading.axes import ORDER, SampleAxis
 
 # A judgement: enough to show a spread, and few so that each outlasts slow shadowing.
 BLOCKS = 32
 T_95 = float(stats.t.ppf(0.975, BLOCKS - 1))
-LONG_MEMORY = 1.4
-"""By how much the blocks understate a variance. The power of Jakes fading stays correlated as
-1/t, so the variance of its mean over P periods falls only as (ln P + 3) / P. Set so that the
-intervals cover the truth over many seeds, as in `tests/fitting/recovery_study.py`."""
+# Low, since a user tries many models on many recordings.
+FALSE_ALARM = 0.001
 
-_LEAST_SAMPLES = 4 * BLOCKS
+# `tests/fitting/few_samples_study.py` shows what is recovered from the first, and on both sides of
+# the last.
+_LEAST_SAMPLES = 10
+_LEAST_FOR_LCR = 4 * BLOCKS
+_LEAST_FOR_BINS = 1000
 _LEAST_LEVELS = 2
 # A level in the tails that is passed in fewer blocks has no spread to go by.
 _LEAST_BLOCKS = BLOCKS // 2
 _TAIL_SHARE = 0.05
+_LEAST_IN_BIN = 5  # The usual rule for a χ² test.
 
-# Out to about one sample in 10⁵, which a million samples can still place.
-_SHARES_BELOW = ndtr(np.linspace(-4.2, 4.2, 29))
+# Four standard errors below 1 in 250 samples, and fewer could confirm nothing anyway.
+_WHITE_SHARE = 0.75
+
 _MOST_SAMPLES = 2**20
 
-# The levels to use lose at most the first share of their crossings, or failing that the second.
-_MOST_MISSED = (0.02, 0.05)
-# Round numbers: the correction is only of second order, and a count under 20 is mostly noise.
-_LEAST_CROSSINGS = 20
-_LEAST_USED_LEVELS = 3
-_RESAMPLES = 1000
+NO_TIMES = "states no times or sample rate"
+NO_RUNS = "has no three samples in a row without a gap"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,8 +59,14 @@ class Survey:
     sample_rate: float
     missed: Doubles
     """For each level, the crossings lost between samples for each one seen."""
+    axis: SampleAxis
+    rms_db: float
+    why_no_lcr: str | None
+    """What keeps the crossings from being used, to follow "the recording"."""
+    suspects_misreading: bool
     doubts: tuple[str, ...]
     """How the trace differs from well-sampled, stationary fading."""
+    is_sorted: bool = False
     with_tails: "Survey | None" = None
     """The same with the levels that are reached too rarely to be fitted to, for the figures."""
 
@@ -77,6 +86,19 @@ class Survey:
     def levels_db(self) -> Doubles:
         return 20 * np.log10(self.levels)
 
+    @property
+    def is_white(self) -> bool:
+        """Whether the middle level is crossed about as often as by unrelated samples."""
+        below = np.cumsum(self.shares)[:-1]
+        middle = np.abs(below - 0.5).argmin()
+        unrelated = below[middle] * (1 - below[middle]) * self.steps.sum()
+        return bool(self.crossings[:, middle].sum() >= _WHITE_SHARE * unrelated)
+
+    @property
+    def log_rms(self) -> float:
+        """Where a model's is looked for: at the recording's, unless a few wild samples set that."""
+        return min(0.0, math.log(self.levels[-1]))
+
     @cached_property
     def noise(self) -> Doubles:
         """A matrix D such that DᵀD is the covariance of 2√`shares`, whatever the correlation."""
@@ -90,6 +112,10 @@ class Survey:
         variance = np.sum((self.noise @ direction) ** 2) / length**2 if length else 0.0
         return max(float(variance), 1 / self.samples)
 
+    def allowance(self, direction: Doubles) -> float:
+        """How far the misfit may rise in this direction within a 95% interval."""
+        return LONG_MEMORY * T_95**2 * self.variance_along(direction)
+
     @cached_property
     def independent_samples(self) -> float:
         """The number that would pin down the spread and the skew as well as this recording does."""
@@ -99,32 +125,88 @@ class Survey:
         return 1 / max(map(self.variance_along, directions.T[2:]))
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BlocklessSurvey(Survey):
+    """Of samples that are too few for blocks, or sorted. They count as `worth` independent ones."""
+
+    worth: float
+    values: RoundedValues | None
+    """As ratios to the recording's rms, where they are few."""
+
+    @cached_property
+    def noise(self) -> Doubles:
+        roots = np.sqrt(self.shares)
+        return np.asarray((np.eye(roots.size) - np.outer(roots, roots)) / math.sqrt(self.worth))
+
+    def allowance(self, direction: Doubles) -> float:
+        # Student's t in place of the normal makes up for the likelihood ratio's excess in few.
+        return float(stdtrit(self.worth - 1, 0.975) ** 2 / self.worth)
+
+    @cached_property
+    def independent_samples(self) -> float:
+        return self.worth
+
+
 def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
     """In bounded memory. Raises `InputError` if there is too little to fit."""
-    name = printable(envelope.name)
-    if envelope.samples < _LEAST_SAMPLES:
-        raise InputError(f"{name}: has {envelope.samples} samples; a fit needs {_LEAST_SAMPLES}")
-    levels = choose_levels(envelope)
+    name, samples = printable(envelope.name), envelope.samples
+    if samples < _LEAST_SAMPLES:
+        raise InputError(f"{name}: has {samples} samples; a fit needs {_LEAST_SAMPLES}")
+    stride = math.ceil(samples / _MOST_SAMPLES)
+    thinned = np.concatenate([chunk.values[::stride].copy() for chunk in envelope.chunks()])
+    levels = choose_levels(thinned)
     if levels.size < _LEAST_LEVELS:
         raise InputError(f"{name}: has too few distinct values to show a distribution")
+    whole = _counted(envelope, levels, hysteresis_db, is_monotonic(thinned))
+    is_few, is_sorted = samples < _LEAST_FOR_BINS, seems_sorted(thinned)
+    if is_sorted:
+        whole = replace(whole, is_sorted=True, doubts=())
+    if not (whole.why_no_lcr and (is_few or is_sorted)):
+        return _pooled(whole, _well_visited(np.cumsum(whole.occupancy, axis=1)))
+    whole = BlocklessSurvey(
+        **{field.name: getattr(whole, field.name) for field in fields(whole)},
+        worth=float(samples) if is_sorted else worth_of(thinned),
+        values=rounded_values(thinned / envelope.rms) if is_few else None,
+    )
+    return _pooled(whole, _well_filled(np.cumsum(whole.occupancy.sum(0))))
+
+
+def _counted(envelope: Envelope, levels: Doubles, hysteresis_db: float, is_one_way: bool) -> Survey:
     character = Character(envelope)
     occupancy, crossings, pairs = _count(character.watching(envelope.chunks()), envelope, levels)
     if hysteresis_db:
         dragged = with_hysteresis(envelope.chunks(), hysteresis_db)
         _, crossings, pairs = _count(dragged, envelope, levels)
-    if not pairs[1].any():
-        raise InputError(f"{name}: has no three samples in a row without a gap. See --max-gap")
-    whole = Survey(
+    obstacles = {
+        f"has under {_LEAST_FOR_LCR} samples": envelope.samples < _LEAST_FOR_LCR,
+        "only rises or only falls": is_one_way,
+        NO_TIMES: envelope.axis is ORDER,
+        NO_RUNS: not pairs[1].any(),
+        "has no fade that ends" + " with this hysteresis" * bool(hysteresis_db): (
+            not crossings[0].any()
+        ),
+    }
+    why_no_lcr = next((reason for reason, holds in obstacles.items() if holds), None)
+    return Survey(
         levels=levels / envelope.rms,
         occupancy=occupancy,
         crossings=crossings[0],
         steps=pairs[0],
         sample_rate=envelope.sample_rate,
-        missed=_missed(crossings.sum(1), pairs.sum(1)),
-        doubts=tuple(character.warnings()),
+        missed=_missed(crossings.sum(1), np.maximum(pairs.sum(1), 1)),
+        axis=envelope.axis,
+        rms_db=envelope.rms_db,
+        why_no_lcr=why_no_lcr,
+        suspects_misreading=envelope.suspects_misreading,
+        # Roughness harms only the crossings.
+        doubts=tuple(filter(None, [character.trend()]) if why_no_lcr else character.warnings()),
     )
-    below = np.cumsum(occupancy, axis=1)
-    kept = _well_visited(below)
+
+
+def _pooled(whole: Survey, kept: Mask) -> Survey:
+    """With only the levels that are `kept`, if those are enough."""
+    kept = kept | (np.count_nonzero(kept) < _LEAST_LEVELS)
+    below = np.cumsum(whole.occupancy, axis=1)
     return replace(
         whole,
         levels=whole.levels[kept],
@@ -169,8 +251,16 @@ def _well_visited(below: Integers) -> Mask:
     sizes, below = below[:, -1:], below[:, :-1]
     shares = below.sum(0) / sizes.sum()
     blocks = np.count_nonzero((below > 0) & (below < sizes), axis=0)
-    kept = (blocks >= _LEAST_BLOCKS) | (np.minimum(shares, 1 - shares) >= _TAIL_SHARE)
-    return np.asarray(kept | (np.count_nonzero(kept) < _LEAST_LEVELS))
+    return np.asarray((blocks >= _LEAST_BLOCKS) | (np.minimum(shares, 1 - shares) >= _TAIL_SHARE))
+
+
+def _well_filled(below: Integers) -> Mask:
+    total, last = below[-1], 0
+    least, kept = min(_LEAST_IN_BIN, total // (_LEAST_LEVELS + 2)), np.zeros(below.size - 1, bool)
+    for place, count in enumerate(below[:-1]):
+        if min(count - last, total - count) >= least:
+            kept[place], last = True, count
+    return kept
 
 
 def _missed(crossings: Integers, pairs: Integers) -> Doubles:
@@ -178,62 +268,3 @@ def _missed(crossings: Integers, pairs: Integers) -> Doubles:
     one_step, two_steps = crossings[0] / pairs[0], crossings[1] / (2 * pairs[1])
     kept = np.divide(two_steps, one_step, out=np.zeros(one_step.size), where=one_step > 0)
     return np.asarray(np.maximum(1 - kept, 0) / 3)
-
-
-def choose_levels(envelope: Envelope) -> Doubles:
-    """Rising levels at even steps of the normal score, with samples on both sides of each.
-
-    Each lies midway between two recorded values, so that rounding moves no sample across it.
-    """
-    values, counts = np.unique(_thinned(envelope), return_counts=True)
-    if values.size < 2:
-        return np.empty(0)
-    shares = np.cumsum(counts)[:-1] / counts.sum()
-    places = np.unique(np.rint(np.interp(_SHARES_BELOW, shares, np.arange(shares.size))))
-    below, above = values[places.astype(int)], values[places.astype(int) + 1]
-    midpoints = [
-        (values, (below + above) / 2),
-        (values**2, np.sqrt((below**2 + above**2) / 2)),
-        (np.log(values[values > 0]), np.where(below > 0, np.sqrt(below * above), above / 2)),
-    ]
-    # A receiver rounds amplitudes, powers or decibels: those whose steps are the most even.
-    return np.asarray(min(midpoints, key=lambda each: _unevenness(each[0]))[1])
-
-
-def _thinned(envelope: Envelope) -> Doubles:
-    stride = math.ceil(envelope.samples / _MOST_SAMPLES)
-    return np.concatenate([chunk.values[::stride].copy() for chunk in envelope.chunks()])
-
-
-def _unevenness(values: Doubles) -> float:
-    steps = np.diff(values)
-    if steps.size < 2 or not (usual := np.median(steps)):
-        return math.inf
-    return float(np.median(np.abs(steps - usual)) / usual)
-
-
-class UsableCounts:
-    """The counts at the levels where sampling loses few, with that loss made good."""
-
-    def __init__(self, survey: Survey) -> None:
-        self.used, self.is_resolved = _usable_levels(survey)
-        self.seconds = float(survey.seconds.sum())
-        # The generator is seeded, so that a file always gives the same intervals.
-        draws = np.random.default_rng(0).multinomial(BLOCKS, [1 / BLOCKS] * BLOCKS, _RESAMPLES)
-        self.weights = np.vstack([np.ones(BLOCKS), draws])
-        """Of the blocks: in the first row as recorded, in the others resampled."""
-        counts = survey.crossings[:, self.used] * (1 + survey.missed[self.used] * self.is_resolved)
-        seconds = (self.weights @ survey.seconds)[:, np.newaxis]
-        self.rates = self.weights @ counts / np.where(seconds > 0, seconds, np.inf)
-        """In 1/s, for each row of `weights`."""
-
-
-def _usable_levels(survey: Survey) -> tuple[Mask, bool]:
-    """The levels to use, and whether the sampling resolves their fades."""
-    counts = survey.crossings.sum(0)
-    is_frequent = (counts >= _LEAST_CROSSINGS) | (counts == counts.max())
-    for most in _MOST_MISSED:
-        used = is_frequent & (survey.missed <= most)
-        if np.count_nonzero(used) >= min(_LEAST_USED_LEVELS, int(is_frequent.sum())):
-            return used, True
-    return counts >= counts.max() / 2, False

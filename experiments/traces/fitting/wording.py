@@ -1,30 +1,25 @@
-"""A fit in words: its numbers, the ranking, how far it can be trusted, and its config."""
+"""A fit in words: its numbers, the ranking, and how far it can be trusted."""
 
-import io
-import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from ruamel.yaml import YAML
-
 from experiments.config.cases import notation
-from experiments.text import counted, one_line, percent_text
-from experiments.traces.fitting.candidates import DOPPLER_RATIO, SLOPE_CORRELATION
+from experiments.text import counted, listed, percent_text
+from experiments.traces.fitting.candidates import SLOPE_CORRELATION, Candidate
+from experiments.traces.fitting.motion import UsableCounts
 from experiments.traces.fitting.procedure import (
     DISTRIBUTION_DIFFERS,
     LCR_DIFFERS,
     LEAST_INDEPENDENT_SAMPLES,
+    UNTESTABLE,
 )
 from experiments.traces.fitting.results import Fit, Fitting
-from experiments.traces.fitting.survey import Survey, UsableCounts
+from experiments.traces.fitting.survey import BlocklessSurvey, Survey
+from experiments.traces.reading.axes import DISTANCE
 
 _CLEAR_DIFFERENCE = 6.0  # In a Bayesian information criterion, that is odds of about 20 to 1.
 _FAULTS = (DISTRIBUTION_DIFFERS, LCR_DIFFERS)
-
-# The range that every model can be simulated over.
-_WIDEST_DB = (-40, 30)
-_STEPS_DB = (1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
-_LEAST_LEVELS = 10
 
 
 class Quantity(NamedTuple):
@@ -44,11 +39,27 @@ def interval_text(interval: tuple[float, float] | None) -> str:
 
 def quantities(fit: Fit) -> Iterator[Quantity]:
     """The parameters, then the Doppler frequency, then the rms."""
-    for key, value in {**fit.parameters, "doppler_hz": fit.doppler_hz}.items():
+    motion = {"doppler_hz": fit.doppler_hz} if fit.doppler_hz else {}
+    for key, value in {**fit.parameters, **motion}.items():
         interval = interval_text(fit.intervals[key]) if key in fit.intervals else "fixed"
         yield Quantity(key, notation(value, number_text), interval, key in fit.undetermined)
     ends = " to ".join(f"{end:z.2f}" for end in fit.intervals["rms_db"] or ())
     yield Quantity("rms_db", f"{fit.rms_db:z.2f}", ends, "rms_db" in fit.undetermined)
+
+
+def is_set_back(fit: Fit) -> bool:
+    """Whether it ranks after those that were tested and not rejected, whatever its score."""
+    return fit.verdict == "disagrees" or UNTESTABLE in fit.reasons
+
+
+def legend(fitting: Fitting) -> Iterator[str]:
+    """What a reader of the ranking could otherwise mistake."""
+    if "lcr" not in fitting.best.covers:
+        yield "The verdicts cover the distribution alone, not the LCR or the AFD"
+    if fitting.axis_unit == DISTANCE.unit and fitting.best.doppler_hz:
+        yield "doppler_hz is in cycles per metre, which is the Doppler frequency at 1 m/s"
+    if any(later.score < earlier.score for earlier, later in pairwise(fitting.fits)):
+        yield "A model that disagrees, or cannot be tested, comes last whatever its score"
 
 
 def summary(fitting: Fitting) -> str:
@@ -60,6 +71,7 @@ def _lines(fitting: Fitting) -> Iterator[str]:
     yield f"{'model':<19} {'score':>7}  {'verdict':<12}  parameters (? is not pinned down)"
     for fit in fitting.fits:
         yield f"{fit.model:<19} {fit.score:>7.1f}  {fit.verdict:<12}  {_settings(fit)}"
+    yield from legend(fitting)
     yield ""
     yield f"{fitting.best.model:<19} {'value':>10}  95% interval"
     for each in quantities(fitting.best):
@@ -74,25 +86,42 @@ def _settings(fit: Fit) -> str:
     )
 
 
-def notes(survey: Survey, crossings: UsableCounts) -> Iterator[str]:
-    yield (
-        f"Shapes: from {survey.shares.size} bins of amplitude; the samples are worth about "
-        f"{float(f'{survey.independent_samples:.2g}'):,.0f} independent ones"
-    )
-    levels = survey.levels_db[crossings.used]
-    total = counted(int(survey.crossings[:, crossings.used].sum()), "crossing")
-    span = " to ".join(dict.fromkeys(f"{level:z.1f}" for level in levels[[0, -1]]))
-    yield f"LCR: from {total} of {counted(levels.size, 'level')}, at {span} dB"
+def notes(survey: Survey, crossings: UsableCounts | None) -> Iterator[str]:
+    source = f"from {survey.shares.size} bins of amplitude"
+    if isinstance(survey, BlocklessSurvey) and survey.values:
+        source = f"by maximum likelihood, from {survey.values.shares.size} distinct values"
+    worth = f"worth about {float(f'{survey.independent_samples:.2g}'):,.0f} independent ones"
+    if not crossings and survey.independent_samples > survey.samples - 1:
+        worth = "taken as independent"
+    yield f"Shapes: {source}; the samples are {worth}"
+    if crossings:
+        levels = survey.levels_db[crossings.used]
+        total = counted(int(survey.crossings[:, crossings.used].sum()), "crossing")
+        span = " to ".join(dict.fromkeys(f"{level:z.1f}" for level in levels[[0, -1]]))
+        yield f"LCR: from {total} of {counted(levels.size, 'level')}, at {span} dB"
 
 
-def on_recording(survey: Survey, crossings: UsableCounts) -> Iterator[str]:
+def on_recording(survey: Survey, crossings: UsableCounts | None) -> Iterator[str]:
     yield from survey.doubts
-    if not crossings.is_resolved:
+    if crossings and not crossings.is_resolved:
         yield (
             "At nearly every level, many fades last only a sample or two. The Doppler frequency "
             "then reflects the sample rate or the noise, and has no interval"
         )
-    if survey.independent_samples < LEAST_INDEPENDENT_SAMPLES:
+    if survey.is_sorted:
+        yield (
+            "The values seem sorted, so no model is confirmed or rejected. If they were taken "
+            "within a fade of each other, the intervals are too narrow: give them as recorded"
+        )
+    elif not crossings and survey.is_white and survey.independent_samples > survey.samples / 2:
+        yield (
+            "Neighbouring samples seem unrelated. If that is because a closely sampled trace was "
+            "shuffled, the intervals are too narrow and the verdicts too strict"
+        )
+    # With few samples, the doubt that `on_fits` gives says it all.
+    if survey.independent_samples < LEAST_INDEPENDENT_SAMPLES <= survey.samples or (
+        survey.independent_samples < min(LEAST_INDEPENDENT_SAMPLES, survey.samples / 2)
+    ):
         yield (
             f"The recording is too short for how slowly it changes: it is worth under "
             f"{LEAST_INDEPENDENT_SAMPLES} independent samples, too few to tell models apart or to "
@@ -100,10 +129,10 @@ def on_recording(survey: Survey, crossings: UsableCounts) -> Iterator[str]:
         )
 
 
-def on_fits(fits: Sequence[Fit]) -> Iterator[str]:
+def on_fits(fits: Sequence[Fit], candidates: Sequence[Candidate]) -> Iterator[str]:
     best = fits[0]
     if best.verdict == "disagrees":
-        yield _no_model_fits(best, len(fits))
+        yield _no_model_fits(best, len(fits)) + _hint(fits, candidates)
     if doubts := [reason for reason in best.reasons if reason not in _FAULTS]:
         yield f"This recording cannot confirm a model: {'; '.join(doubts)}"
     if best.undetermined:
@@ -125,35 +154,15 @@ def on_fits(fits: Sequence[Fit]) -> Iterator[str]:
 
 def _no_model_fits(best: Fit, tried: int) -> str:
     subject = f"No model fits. The nearest is {best.model}" if tried > 1 else f"{best.model} fails"
-    errors = (
-        f"the CDF is off by up to {best.cdf_error:.2g}, and the LCR by "
-        f"{percent_text(round(best.lcr_error, 3))} on average"
-    )
+    errors = f"the CDF is off by up to {best.cdf_error:.2g}"
+    if best.lcr_error is not None:
+        errors += f", and the LCR by {percent_text(round(best.lcr_error, 3))} on average"
     faults = [reason for reason in best.reasons if reason in _FAULTS]
-    could_free = DOPPLER_RATIO in best.parameters and DOPPLER_RATIO not in best.intervals
-    hint = ". Try --free doppler_ratio" if could_free and faults == [LCR_DIFFERS] else ""
-    return f"{subject}: {'; '.join(faults)} ({errors}){hint}"
+    return f"{subject}: {'; '.join(faults)} ({errors})"
 
 
-def config_text(fit: Fit, survey: Survey, name: str) -> str:
-    """A config that simulates `fit`. Its levels span those that the recording reaches."""
-    channel = {"model": fit.model, **fit.parameters, "doppler_hz": fit.doppler_hz}
-    correlation = channel.pop(SLOPE_CORRELATION, 0)
-    config = {
-        "title": f"{fit.model} fitted to {one_line(name)}",
-        "channel": channel,
-        "levels_db": _levels(*map(float, survey.levels_db[[0, -1]].clip(*_WIDEST_DB))),
-        "formulas": list(dict.fromkeys(["exact", fit.formula])),
-    }
-    text = io.StringIO()
-    if correlation:
-        text.write(f"# The fit had slope_correlation {correlation:.4g}, which no process has.\n")
-    YAML().dump(config, text)
-    return text.getvalue()
-
-
-def _levels(lowest: float, highest: float) -> dict[str, float]:
-    fine_enough = (step for step in _STEPS_DB if highest - lowest >= _LEAST_LEVELS * step)
-    step = next(fine_enough, _STEPS_DB[-1])
-    start, stop = math.floor(lowest / step) * step, math.ceil(highest / step) * step
-    return {"start": round(start, 2), "stop": round(stop, 2), "step": step}
+def _hint(fits: Sequence[Fit], candidates: Sequence[Candidate]) -> str:
+    """A model that fails only by its LCR need not be the nearest, and yet may be the right one."""
+    in_shape = {each.model for each in fits if DISTRIBUTION_DIFFERS not in each.reasons}
+    names = [c.model.name for c in candidates if c.model.name in in_shape and c.could_free_ratio]
+    return f". Try --free doppler_ratio: only the LCR rejects {listed(names)}" if names else ""
