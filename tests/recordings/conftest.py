@@ -38,6 +38,7 @@ def read():
             times=times,
             gaps=np.flatnonzero(after_gap)[1:].tolist(),
             rate=envelope.sample_rate,
+            is_suspect=envelope.suspects_misreading,
             notes="\n".join(envelope.notes),
             warnings="\n".join(envelope.warnings),
         )

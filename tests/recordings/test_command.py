@@ -62,6 +62,8 @@ def test_the_command_line_has_every_reading_option():
         ("--local-mean 99", "less than the local mean's window"),
         ("--local-mean-wavelengths 40", "--speed-mps"),
         ("--time-unit ms", "needs a time column"),
+        ("--valid-range 0,-120", "a low and a high value"),
+        ("--sample-spacing 1", "either a time"),
         ("--column 2", "no column '2'"),
     ],
 )

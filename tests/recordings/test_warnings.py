@@ -65,3 +65,29 @@ def test_a_short_trace_is_not_said_to_have_a_trend(rayleigh, warnings_of):
     warnings = warnings_of(rayleigh(2**12, 100))
     assert "too few fades to tell" in warnings
     assert "trend" not in warnings
+
+
+def test_changing_depth_is_told_from_changing_power(rayleigh, save):
+    def trend(trace, **options):
+        found = experiments.measure(save(trace), 0, sample_rate=1, unit="amplitude", **options)
+        return next(text for text in found.warnings if "unlike conditions" in text)
+
+    fading = rayleigh(2**17, 20)
+    deepening = np.sqrt(1 + np.linspace(0, 1, fading.size) * (fading**2 - 1))
+    for options in ({}, {"local_mean": 2000}):
+        assert "changing K factor" in trend(deepening, **options)
+        assert "--local-mean" not in trend(deepening, **options)
+    rippling = fading * (1 + 0.5 * np.sin(np.arange(fading.size) / 4000))
+    assert trend(rippling).endswith("See --local-mean")
+    assert trend(rippling, local_mean=50_000).endswith("A shorter window may remove it")
+
+
+def test_no_warning_advises_an_option_that_was_given(rayleigh, save):
+    trace = in_whole_db(rayleigh(2**12, 50))
+    trace[::10] = trace[1::10] = np.nan
+    options = {"sample_rate": 1, "unit": "amplitude"}
+    plain = " ".join(experiments.measure(save(trace), 0, **options).warnings)
+    assert "--hysteresis-db 2.2" in plain
+    assert "--max-gap 3 " in plain
+    given = experiments.measure(save(trace), 0, hysteresis_db=1, max_gap=2, **options)
+    assert "--" not in " ".join(given.warnings)

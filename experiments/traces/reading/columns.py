@@ -25,7 +25,7 @@ from experiments.traces.reading.tables import (
 
 _ENTRIES = re.compile(r"(.+?)\s*\[\s*(\d+)\s*(?:,\s*(\d+)\s*)?\]\s*")
 # Such as 000000000011, aa01, 0x1f or 11:22:33:44:55:66. A number has no zero in front.
-_IDENTIFIER = re.compile(r"(?i)0\d{3,}|(?=.*\d)(?=.*([a-z]|:\w+:|\.\d+\.))\w[\w:.-]*")
+_IDENTIFIER = re.compile(r"(?i)0\d{3,}|(?=.*\d)(?=.*([a-fx]|[:.-]\w+[:.-]))(0x)?[\da-f:.-]{3,}")
 
 
 def find_column(table: Columnar, wanted: str | int, option: str) -> Column:

@@ -96,6 +96,8 @@ class _Turns:
     """Whether a sample is nearer to the last with its label than to the row above."""
     is_polled: bool
     """Whether the labels come as a receiver hears links. A grade of the signal does not."""
+    is_jumpy: bool
+    """Whether the signal jumps just where the label changes."""
 
     @classmethod
     def of(cls, labels: Cells, levels: Doubles) -> Self:
@@ -117,6 +119,7 @@ class _Turns:
             bool(is_interleaved),
             _is_smaller(within[lags > 1], across[lags > 1]),
             bool(in_rotation or (is_mixed and _is_smaller(within, spread))),
+            _is_smaller(3 * within[lags == 1], across[lags > 1]),
         )
 
 
@@ -163,17 +166,18 @@ class LinkCheck:
 
     def _judge(self, column: Column, cells: Cells, labels: Cells, turns: _Turns) -> None:
         is_named, is_identifier = names.is_link(column.name), holds_identifiers(cells)
-        is_worded = usual_kind(cells) is Kind.WORD and not is_identifier
-        is_shown = turns.is_apart and (is_identifier or (turns.is_polled and not is_worded))
+        is_shown = turns.is_apart and (is_identifier or turns.is_polled)
         finding = f"column {column} takes the values {_values(labels)}. {_advice(column, labels)}"
         if turns.is_interleaved and (is_named or is_shown):
             raise Unreadable(
                 f"several links are interleaved: {finding}, or repeat --where to keep several"
             )
-        is_label = names.is_group(column.name) or is_worded or is_identifier
-        if is_named or (is_label and turns.is_interleaved and turns.is_apart):
+        is_group = names.is_group(column.name)
+        is_label = is_group or is_identifier or usual_kind(cells) is Kind.WORD
+        is_distinct = is_group or (is_label and turns.is_jumpy)
+        if is_named or (turns.is_interleaved and turns.is_apart and is_distinct):
             self._account.suspect(f"The rows may mix links: {finding}")
-        elif names.is_group(column.name) or (is_label and turns.is_interleaved):
+        elif is_group or (is_label and turns.is_interleaved):
             self._account.warn(f"The rows may mix links: {finding}")
 
     def watch(self, slab: Slab) -> None:
@@ -199,11 +203,12 @@ def _advice(column: Column, labels: Cells) -> str:
 
 def check_rotation(amplitudes: Doubles, account: Account) -> None:
     """Series that take turns show in the first samples, even where nothing labels them."""
-    head = np.log(np.maximum(amplitudes[: 100 * _LONGEST_TURN], 1e-300))
+    power = np.square(amplitudes[: 100 * _LONGEST_TURN])
+    head = np.log(np.maximum(power, 1e-300))
     lags = range(1, min(head.size // _LEAST_STEPS, _LONGEST_TURN) + 1)
     steps = np.array([np.abs(head[lag:] - head[:-lag]).mean() for lag in lags])
     # A smooth ripple repeats too, but its steps grow with the lag at first.
-    if steps.size < 2 or steps[1] > 1.7 * steps[0]:
+    if steps.size < 2 or np.std(power[2:] - power[:-2]) > 1.7 * np.std(np.diff(power)):
         return
     if (is_near := steps < _CLEARLY_SMALLER * steps[0]).any():
         turn = int(np.argmax(is_near)) + 1

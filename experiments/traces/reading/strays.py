@@ -22,7 +22,8 @@ _FAR_DB = 20
 _FAR_ABOVE_DB = 10
 _RARE_SHARE = 0.02
 _MOST_NAMED = 8
-_ORDINARY = (0.05, 0.95)
+_LONGEST_CODE = len("-99.9")
+_ORDINARY = (0.25, 0.75)
 # A level is reliable from 30 crossings, whose standard error is about 5.
 _TELLING_JUMPS = 5
 _TELLING_SHIFT_DB = 0.1
@@ -54,6 +55,8 @@ class StraySearch:
         is_cut = is_far | (is_rare_above & (gaps_db > _FAR_ABOVE_DB))
         below = np.flatnonzero(is_far & (places < bulk[0]))[-1:]
         above = np.flatnonzero(is_cut & (places >= bulk[-1]))[:1]
+        if used[0] == 0 and _is_rounded_to_zero(counts, gaps_db):
+            below = below[below > 0]
         warnings = len(account.warnings)
         for sign, cuts in ((-1, below), (1, above)):
             for cut in cuts:
@@ -62,6 +65,11 @@ class StraySearch:
                     group.add(chunk.values)
                 group.report(bool(is_far[cut]), unit, account)
         return len(account.warnings) > warnings
+
+
+def _is_rounded_to_zero(counts: NDArray[np.int64], gaps_db: Doubles) -> bool:
+    """Among whole numbers, 0 is next to 1, which is common and 3 or 6 dB from the next."""
+    return bool(gaps_db.size > 1 and gaps_db[1] > 2 and counts[1] >= max(counts[0] / 3, 2))
 
 
 class _Strays:
@@ -93,9 +101,12 @@ class _Strays:
         count, is_named = int(self._sizes[1]), len(self._values) <= _MOST_NAMED
         # A true peak or fade is reached by way of the values next to it.
         is_abrupt = 2 * self._jumps > self._steps
-        may_be_fade = self._sign < 0 and count == 1 and min(self._values) > 0
-        is_state = not is_named and count > _RARE_SHARE * self._sizes.sum()
-        if is_state or not (is_abrupt or is_far) or (may_be_fade and not is_abrupt):
+        is_unrepeated = count == len(self._values) and 0 not in self._values
+        is_lone = count == 1 and len(as_recorded(min(self._values), unit)) > _LONGEST_CODE
+        may_be_fade = self._sign < 0 and is_unrepeated and (is_lone or not is_abrupt)
+        is_common = count > max(_RARE_SHARE * self._sizes.sum(), 3)
+        is_blockage = is_common and not (is_named and count > 2 * len(self._values))
+        if is_blockage or may_be_fade or not (is_abrupt or is_far):
             return
         nearest = as_recorded(abs(self._nearest), unit)
         if is_named:
