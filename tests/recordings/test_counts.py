@@ -133,7 +133,8 @@ def test_a_window_in_wavelengths_takes_out_path_loss(rayleigh, save):
 def test_memory_does_not_grow_with_the_length(suffix, tmp_path, monkeypatch):
     for home in ("formats.arrays", "envelope"):
         monkeypatch.setattr(f"experiments.traces.reading.{home}.CHUNK_SAMPLES", 2**11)
-    monkeypatch.setattr("experiments.traces.reading.formats.text._BLOCK", 2**12)
+    for home in ("text", "lines"):
+        monkeypatch.setattr(f"experiments.traces.reading.formats.{home}.BLOCK", 2**12)
     monkeypatch.setattr("experiments.traces.reading.formats.rows._SLAB_ROWS", 2**11)
     peaks = []
     for samples in (10_000, 10_000, 100_000):

@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 
 import pytest
 from numpy.testing import assert_allclose
@@ -22,6 +24,8 @@ TIMED = {
     "cp1252": ("Messung in Zürich\n" + PLAIN).encode("cp1252"),
     "shift-jis": ("受信電力の測定結果\n" + PLAIN).encode("cp932"),
     "gzip": gzip.compress(PLAIN.encode()),
+    "bzip2": bz2.compress(PLAIN.encode()),
+    "xz": lzma.compress(PLAIN.encode()),
     "windows line ends": PLAIN.replace("\n", "\r\n"),
     "doubled line ends": PLAIN.replace("\n", "\r\r\n"),
     "mac line ends": PLAIN.replace("\n", "\r"),
@@ -81,10 +85,53 @@ def test_a_bare_series_reads_the_same_however_it_was_saved(form, save, read):
     assert_allclose(read(save(UNTIMED[form]), sample_rate=4).db, DB)
 
 
-def test_a_row_too_long_to_hold_is_streamed(save, read, monkeypatch):
-    monkeypatch.setattr("experiments.traces.reading.formats.text._BLOCK", 100)
+@pytest.fixture
+def short_lines(monkeypatch):
+    limits = {"text.BLOCK": 100, "lines.BLOCK": 100, "sorting._MOST_EMPTY_ROWS": 500}
+    limits |= {"lines._LONGEST_LINE": 400, "lines._LONGEST_CELL": 50}
+    for name, limit in limits.items():
+        monkeypatch.setattr(f"experiments.traces.reading.formats.{name}", limit)
+
+
+def test_a_row_too_long_to_hold_is_streamed(save, read, short_lines):
     found = read(save("# walk\n" + ",".join(map(str, DB * 20)) + "\n"), sample_rate=1)
     assert_allclose(found.db, DB * 20)
+
+
+def test_several_such_rows_are_streamed_side_by_side(save, read, refusal, short_lines):
+    text = "time," + ",".join(map(str, range(240))) + "\nrssi,"
+    text += ",".join(f'"{x}"'.replace(".", ",") for x in DB * 20)
+    found = read(save(text))
+    assert_allclose(found.db, DB * 20)
+    assert_allclose(found.times, range(240))
+    assert "different lengths" in refusal(save(text + ",-60"))
+
+
+@pytest.mark.parametrize(
+    ("start", "repeated", "cause"),
+    [
+        ("", "1", "a cell of over 50 characters"),
+        ("1,2,3,", "a", "a cell of over 50 characters"),
+        ("", " ", "starts with 200 blanks"),
+        ("", ",", "no rows of numbers"),
+        (PLAIN * 6, "1,", "a line of over 400 characters"),
+        (PLAIN, "\n", "over 500 empty or comment lines"),
+        (PLAIN, "#\n", "over 500 empty or comment lines"),
+    ],
+    ids=lambda value: repr(value[:8]),
+)
+def test_an_endless_file_is_refused_before_its_end(
+    start, repeated, cause, save, refusal, short_lines
+):
+    # The end is cut off, so a reader that got there would call the file truncated.
+    endless = gzip.compress((start + repeated * 10**6).encode())[:-20]
+    assert cause in refusal(save(endless), sample_rate=1)
+
+
+def test_a_slow_reading_shows_its_progress(save, read, monkeypatch, caplog):
+    monkeypatch.setattr("experiments.traces.reading.formats.lines._FIRST_REPORT_S", 0)
+    read(save(PLAIN))
+    assert "Still reading trace.csv: 100%" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from typing import Any
@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from experiments.experiment import Mask
 from experiments.text import fold
 from experiments.traces.reading import names
+from experiments.traces.reading.packed import PackedCells
 from experiments.traces.reading.tables import Cells, Unreadable, quoted
 
 _BLANKS = {"", "-", "--", "---", "?", ".", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat"}
@@ -32,6 +34,13 @@ CLOCK = re.compile(r"(?<![\d:])\d{1,3}:\d\d(?::\d\d)?(?!\d)")
 _MOMENT = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{4}([-/.年]) ?\d{1,2}[-/.月] ?\d{1,2}|\d{8}[t_ ]\d{6}"
     r"|\d[-. ]+[a-z]{3,9}[-., ]+\d\d|[a-z]{3,9}\.? +\d{1,2},? +\d\d"
+)
+# A date, and a clock that does without colons, as in a file's name.
+NAME_LIKE_MOMENT = re.compile(
+    r"(?P<date>\d{4}(?P<a>[-/._])\d\d?(?P=a)\d\d?|\d\d?(?P<b>[-/._])\d\d?(?P=b)(?:\d\d){1,2}"
+    r"|(?:19|20)\d{6}|\d\d?[-._ ]?[a-z]{3}[-._ ]?(?:\d\d){1,2})(?:[-t_. ]|, |__| at )"
+    r"(?P<clock>\d\d?(?P<c>[-._])\d\d(?:(?P=c)\d\d?)?|\d\d?h\d\dm\d\d|\d{6}|\d\d?:\d\d:\d\d)"
+    r"(?:(?:[.,:_]|(?<=-\d\d)-)(?P<fraction>\d+))?s?(?P<rest>(?:[ z+ap-].*)?)"
 )
 _ADDRESS = re.compile(r"(\w\w:){5}\w\w|(\d+\.){3}\d+")
 _LONGEST_MOMENT = 45
@@ -78,7 +87,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if len(text) > _LONGEST_MOMENT or _ADDRESS.fullmatch(text):
         return Kind.WORD
-    return Kind.MOMENT if CLOCK.search(text) or _MOMENT.search(text) else Kind.WORD
+    is_moment = CLOCK.search(text) or _MOMENT.search(text) or NAME_LIKE_MOMENT.fullmatch(text)
+    return Kind.MOMENT if is_moment else Kind.WORD
 
 
 def usual_kind(cells: Cells) -> Kind:
@@ -89,6 +99,21 @@ def usual_kind(cells: Cells) -> Kind:
     kinds = Counter(map(kind_of, filled[:: len(filled) // 50 + 1]))
     del kinds[Kind.BLANK]
     return max(kinds, key=kinds.__getitem__, default=Kind.BLANK)
+
+
+def taken(cells: Cells, places: NDArray[np.intp]) -> Cells:
+    if isinstance(cells, np.ndarray | PackedCells):
+        return cells[places]
+    return [cells[place] for place in places.tolist()]
+
+
+def where_true(cells: Sequence[str], test: Callable[[str], bool]) -> Mask:
+    """Each different cell is tested once."""
+    if isinstance(cells, PackedCells):
+        texts, codes = cells.distinct()
+        return np.array(list(map(test, texts)), dtype=bool)[codes]
+    verdicts = {cell: test(cell) for cell in set(cells)}
+    return np.array([verdicts[cell] for cell in cells], dtype=bool)
 
 
 class BadCell(Unreadable):
@@ -138,7 +163,15 @@ class NumberReader:
 
     def __call__(self, cells: Cells) -> NDArray[Any]:
         """In the type in which they were stored."""
-        return cells if isinstance(cells, np.ndarray) else self._parse(cells)
+        if isinstance(cells, np.ndarray):
+            return cells
+        if not isinstance(cells, PackedCells):
+            return self._parse(list(cells))
+        numbers, left = cells.numbers(self.decimal)
+        others = self._parse(list(cells[left]))
+        values = numbers.astype(others.dtype, copy=False)
+        values[left] = others
+        return values
 
     def _parse(self, cells: list[str]) -> NDArray[Any]:
         text = "\n".join(cells)

@@ -27,7 +27,7 @@ def read(source: OpenFile) -> Columnar:
     sheet = _choose_sheet(open_sheets(source), source.reading.sheet)
     source.account.note(f"Format: xlsx, sheet {quoted(sheet.title)}")
     width = max(map(len, take_head(sheet_rows(sheet))), default=0)
-    return RowTable(partial(sheet_rows, sheet, width), source.account, "row")
+    return RowTable(partial(sheet_rows, sheet, width), source.account, "row", source.reading)
 
 
 def open_sheets(source: OpenFile) -> list[Any]:

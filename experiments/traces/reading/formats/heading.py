@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from experiments.traces.reading import names
-from experiments.traces.reading.cells import Kind, kind_of, usual_kind
+from experiments.traces.reading.cells import Kind, kind_of, split_number, usual_kind
+from experiments.traces.reading.options import METRES_IN
 from experiments.traces.reading.tables import Unreadable
 
 Row = list[str]
@@ -16,8 +17,13 @@ COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-Z/0]+!)|%|//|!)[#%/!\s]*")
 _LABEL = re.compile(r"(?i)^(?:fields?|columns?|cols|header|format|names)\s*[:=]\s*")
 _RULER = re.compile(r"[-=_*+|: ]{4,}")
 _SPACED_NAME = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
+_AXIS_UNIT = re.compile(
+    r"(?i)\W*(?:(?P<x>x|horizontal|freq)|y|vertical|data)[-_ ]*(?:axis[-_ ]*)?units?\b(?P<units>.*)"
+)
+_BEGIN = re.compile(r"(?i)\W*begin\b")
 _DATA = (Kind.NUMBER, Kind.MOMENT)
 _LONGEST_PREAMBLE = 40
+_RISING_SHARE = 0.9  # A sweep that is repeated falls back now and then.
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Heading:
     """The row that holds the names, as it stands."""
     width: int
     """How many cells a whole row has."""
+    kinds: list[Kind]
+    """What each of those cells usually holds."""
 
 
 def is_empty(row: Row) -> bool:
@@ -52,7 +60,25 @@ def holds_data(row: Row) -> bool:
     return not is_comment(row) and any(kind_of(cell) in _DATA for cell in row)
 
 
-def find_heading(head: Sequence[Row]) -> Heading:
+def stated_axis(row: Row) -> tuple[str, str] | None:
+    """`x` or `y` and its unit, from a setting such as `y-Unit;dBm`. Several units count as none."""
+    if not (match := _AXIS_UNIT.match(" ".join(row[:20]))):
+        return None
+    units = set(re.findall(r"[^\s,;:=]+", match["units"]))
+    return "x" if match["x"] else "y", units.pop() if len(units) == 1 else ""
+
+
+def rises(cells: Sequence[str]) -> bool:
+    """Whether nearly every number is above the one before."""
+    digits = [found[0].replace(",", ".") for found in map(split_number, cells[:200]) if found]
+    try:
+        steps = [after > before for before, after in pairwise(map(float, digits))]
+    except ValueError:
+        return False
+    return len(steps) > 1 and sum(steps) >= _RISING_SHARE * len(steps)
+
+
+def find_heading(head: Sequence[Row], *, follows_trace: bool = False) -> Heading:
     body = [row for row in head if holds_data(row)]
     if not body:
         raise Unreadable("holds no rows of numbers")
@@ -62,8 +88,9 @@ def find_heading(head: Sequence[Row]) -> Heading:
     whole = [row for row in lower if len(row) == width]
     kinds = [usual_kind(list(cells)) for cells in zip(*whole, strict=True)]
     start = _first_data_row(head, kinds, 0)
-    header, titles = _header_above(head[:start], kinds)
-    if header is None and width > 1:
+    above = _without_settings(head[:start], kinds, [row[0] for row in whole], follows_trace)
+    header, titles = _header_above(above, kinds)
+    if header is None and width > 1 and len(above) == start:
         # Settings above the header, such as `channel,11`, can pass for data.
         for index in range(start, min(start + _LONGEST_PREAMBLE, len(head) - 2)):
             if len(head[index]) == width and _is_all_words(head[index]):
@@ -74,7 +101,37 @@ def find_heading(head: Sequence[Row]) -> Heading:
         # A spoilt first row is data to be refused, not a title to be skipped.
         below = next(index for index in range(start, 0, -1) if head[index - 1] is header)
         start = next((i for i in range(below, start) if _is_spoilt(head[i], width)), start)
-    return Heading(start, titles + [""] * (width - len(titles)), header, width)
+    return Heading(start, titles + [""] * (width - len(titles)), header, width, kinds)
+
+
+def _without_settings(
+    above: Sequence[Row], kinds: list[Kind], firsts: Row, follows_trace: bool
+) -> list[Row]:
+    """The rows above the data that may name its columns, which `key,value` only seems to do."""
+    rows = [row for row in above if not (stated_axis(row) or (row and _BEGIN.match(row[0])))]
+    numeric = [
+        index
+        for index, row in enumerate(rows)
+        if row and kind_of(row[0]) is Kind.WORD and holds_data(row)
+    ]
+    # One such row, or one word in several, is more likely a spoilt sample.
+    keys = {re.sub(r"\d", "", rows[index][0]) for index in numeric}
+    if kinds[0] not in _DATA or not (len(keys) > 1 or len(rows) < len(above) or follows_trace):
+        return rows
+    last = max(numeric, default=-1)
+    below = [row for row in rows[last + 1 :] if len(filled(row)) > 1 and not is_comment(row)]
+    is_alone = sum(not is_units(row) for row in below) < 2
+    is_rising = len(kinds) > 1 and rises(firsts)
+
+    def may_name(index: int, row: Row) -> bool:
+        has_times, has_signal = (any(map(test, row)) for test in (names.is_time, names.is_signal))
+        if is_comment(row) or is_empty(row) or (has_times and has_signal):
+            return True
+        if index <= last or (is_rising and names.is_signal(row[0])):
+            return False
+        return is_alone or is_telling(row) or not is_rising
+
+    return [row for index, row in enumerate(rows) if may_name(index, row)]
 
 
 def _is_spoilt(row: Row, width: int) -> bool:
@@ -87,16 +144,19 @@ def _is_all_words(row: Row) -> bool:
     return not is_comment(row) and all(kind_of(cell) is Kind.WORD for cell in row)
 
 
+def is_like_data(row: Row, kinds: list[Kind]) -> bool:
+    if len(row) < len(kinds) or is_empty(row) or is_comment(row) or _is_ruler(row):
+        return False
+    found = [(kind_of(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
+    is_numbered = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
+    fits = all(own in (kind, Kind.BLANK) for own, kind in found if kind in _DATA)
+    is_title = not holds_data(row) and any(own is Kind.WORD for own, _ in found)
+    return fits and not (is_numbered or is_title)
+
+
 def _first_data_row(head: Sequence[Row], kinds: list[Kind], first: int) -> int:
     for index in range(first, len(head)):
-        row = head[index]
-        if len(row) < len(kinds) or is_empty(row) or is_comment(row) or _is_ruler(row):
-            continue
-        found = [(kind_of(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
-        is_numbered = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
-        fits = all(own in (kind, Kind.BLANK) for own, kind in found if kind in _DATA)
-        is_title = not holds_data(row) and any(own is Kind.WORD for own, _ in found)
-        if fits and not (is_numbered or is_title):
+        if is_like_data(head[index], kinds):
             return index
     raise Unreadable("holds no rows of numbers")
 
@@ -107,7 +167,7 @@ def _is_ruler(row: Row) -> bool:
 
 def is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if kind_of(cell) is Kind.WORD]
-    is_unit = [names.is_unit(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in cells]
+    is_unit = [names.is_unit(x) or x in METRES_IN or x[0] + x[-1] in ("()", "[]") for x in cells]
     return 2 * sum(is_unit) >= len(cells) > 0
 
 
@@ -164,8 +224,8 @@ def _stripped(row: Row) -> Row:
 
 
 def is_telling(titles: Row) -> bool:
-    """Whether any is the name of a signal or of times."""
-    return any(names.is_signal(name) or names.is_time(name) for name in titles)
+    """Whether any is the name of a signal, of times or of distances."""
+    return any(names.is_signal(x) or names.is_time(x) or names.is_distance(x) for x in titles)
 
 
 def _split_moment(kinds: list[Kind]) -> int | None:

@@ -1,17 +1,11 @@
-"""CSV, TSV and other text: its encoding, what parts its cells, and its rows.
-
-The standard library's parser is used since pandas, reading in chunks, lets rows of the wrong
-width through in silence.
-"""
+"""CSV, TSV and other text: its compression, its encoding, and what parts its cells."""
 
 import codecs
-import csv
-import gzip
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from importlib import import_module
 from pathlib import Path
 from typing import IO, cast
 
@@ -19,6 +13,7 @@ from experiments.encodings import MARKS, guess_code_page
 from experiments.traces.reading import names
 from experiments.traces.reading.cells import Kind, kind_of
 from experiments.traces.reading.formats.heading import COMMENT, Row
+from experiments.traces.reading.formats.lines import BLOCK, TextLines, split, without_braces
 from experiments.traces.reading.formats.rows import RowTable
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
@@ -31,10 +26,8 @@ from experiments.traces.reading.tables import (
     quoted,
 )
 
-_BLOCK = 2**18
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b\x08", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _MARKUP = re.compile(r"""\s*(<[?!a-zA-Z]|\{\s*"[^"]*"\s*:|\[\s*\{|version https://git-lfs)""")
-
-_LIST = re.compile(r"^ *\{+([^{}]*)\}+,? *$")
 
 _SAMPLED_BYTES = 2**16
 _MOST_CONTROL_SHARE = 0.02  # Text has next to none of these, and random bytes have 8%.
@@ -60,88 +53,25 @@ def read(source: OpenFile) -> Columnar:
     with damage_reported("text"):
         encoding = find_encoding(source.path)
         with open_text(source.path, encoding) as file:
-            start = file.read(2 * _BLOCK)
-            lines = start.split("\n")
-            is_one_row = len(lines[-1]) > _BLOCK and not _has_more_lines(file)
+            start = file.read(2 * BLOCK)
     if not start.strip():
-        raise Unreadable("is empty")
+        is_whole = len(start) < 2 * BLOCK
+        raise Unreadable("is empty" if is_whole else f"starts with {len(start):,} blanks")
     if _MARKUP.match(start):
         raise Unreadable(f"is not a table of samples: it starts with {quoted(start.split()[0])}")
-    separator = find_separator(_without_braces(lines[:HEAD_ROWS]), source.reading)
+    head = start.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    separator = find_separator(without_braces(head), source.reading)
     parted = f", parted by {SEPARATORS[separator]}" if separator in SEPARATORS else ""
     source.account.note(f"Format: {encoding} text{parted}")
-    if is_one_row:
+    lines = TextLines(source, partial(open_text, source.path, encoding), separator)
+    if max(map(len, head)) > BLOCK and (long := lines.long_rows()):
         source.account.note("Each long row was read as a column")
-        values = partial(_long_row, source, encoding, separator, len(lines) - 1)
-        return RowTable(values, source.account, "value")
-    return RowTable(partial(rows_of, source, encoding, separator), source.account, "line")
-
-
-def _has_more_lines(file: IO[str]) -> bool:
-    """Whether anything follows the line that `file` is in the middle of."""
-    while (piece := file.readline(_BLOCK)) and not piece.endswith("\n"):
-        pass
-    return bool(file.read(_BLOCK).strip())
+        return RowTable(partial(lines.across, long), source.account, "value", source.reading)
+    return RowTable(lines.rows, source.account, "line", source.reading, lines.stretches)
 
 
 def rows_of(source: OpenFile, encoding: str, separator: str) -> Iterator[Row]:
-    with damage_reported("text"), open_text(source.path, encoding) as file:
-        rows = split(chain.from_iterable(_blocks(file, source)), separator, strict=True)
-        try:
-            yield from rows
-        except csv.Error as error:
-            line = getattr(rows, "line_num", 0)
-            raise Unreadable(
-                f"has a stray quotation mark, or is truncated, at or above line {line} ({error})"
-            ) from None
-
-
-def _blocks(file: IO[str], source: OpenFile) -> Iterator[list[str]]:
-    recent: list[str] = []
-    while lines := file.readlines(_BLOCK):
-        text = "".join(lines)
-        if " \n" in text:
-            lines = ["\n" if line.isspace() else line for line in lines]
-        if "{" in text:
-            lines = _without_braces(lines)
-        if '"' in text:
-            # A quotation mark in a comment opens no cell.
-            lines = [line.replace('"', "") if COMMENT.match(line) else line for line in lines]
-        recent = (recent + lines[-100:])[-100:]
-        # Some DOS tools end a file with Ctrl-Z.
-        lines[-1] = lines[-1].removesuffix("\x1a")
-        yield lines
-    _check_ending(recent, source)
-
-
-def _without_braces(lines: list[str]) -> list[str]:
-    """Mathematica writes each row of a text file as a list."""
-    return [_LIST.sub(r"\1", line) for line in lines]
-
-
-def _check_ending(lines: list[str], source: OpenFile) -> None:
-    """A file cut within its last cell has no final line end, and that cell is too short."""
-    endings = [re.split(r"[;,\t| ]", line[-100:].rstrip("\n"))[-1] for line in lines]
-    *others, last = endings
-    if lines[-1].endswith("\n") or len(others) < 10 or len(last) >= min(map(len, others[1:])):
-        return
-    finding = f"has no line end and stops at {quoted(lines[-1][-30:])}"
-    if last in ("", "-", "+") or last[-1] in ".eE-+":
-        raise Unreadable(f"seems truncated: the last line {finding}. Remove it to read the rest")
-    source.account.warn(f"The file may be truncated: the last line {finding}")
-
-
-def _long_row(source: OpenFile, encoding: str, separator: str, skipped: int) -> Iterator[Row]:
-    """The cells of a row too long to hold in memory, each as a row of its own."""
-    with damage_reported("text"), open_text(source.path, encoding) as file:
-        for _ in range(skipped):
-            file.readline()
-        rest = ""
-        while block := file.read(_BLOCK):
-            *cells, rest = (rest + block).split(separator)
-            yield from ([cell] for cell in cells if cell or separator != " ")
-        if rest.strip():
-            yield [rest.strip()]
+    return TextLines(source, partial(open_text, source.path, encoding), separator).rows()
 
 
 def find_encoding(path: Path) -> str:
@@ -174,14 +104,11 @@ def open_text(path: Path, encoding: str) -> IO[str]:
 
 def _open_bytes(path: Path) -> IO[bytes]:
     with path.open("rb") as file:
-        is_compressed = file.read(3) == b"\x1f\x8b\x08"
-    return cast(IO[bytes], gzip.open(path)) if is_compressed else path.open("rb")
-
-
-def split(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[Row]:
-    if separator == " ":
-        lines = (line.strip().replace("\t", " ") for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+        start = file.read(10)
+    for module, signature in _COMPRESSIONS.items():
+        if re.match(signature, start):
+            return cast(IO[bytes], import_module(module).open(path))
+    return path.open("rb")
 
 
 def find_separator(head: Sequence[str], reading: Reading) -> str:
@@ -219,9 +146,9 @@ def _is_decimal_comma(head: Sequence[str], lower: Sequence[str], reading: Readin
     if not all("," in line for line in lower[:-1]):
         return True
     above = [line for line in map(str.strip, head) if line and not _COMMA_NUMBER.fullmatch(line)]
-    if above and "," not in above[-1] and names.is_signal(above[-1]) and not reading.time_column:
+    if above and "," not in above[-1] and names.is_signal(above[-1]) and not reading.axis_column:
         return True
-    if (above and "," in above[-1]) or reading.time_column or reading.column not in (None, "1"):
+    if (above and "," in above[-1]) or reading.axis_column or reading.column not in (None, "1"):
         return False
     raise Unreadable(
         f"a line such as {quoted(lower[0])} may be one number or two. "
@@ -229,4 +156,4 @@ def _is_decimal_comma(head: Sequence[str], lower: Sequence[str], reading: Readin
     )
 
 
-TEXT = FileFormat("text", read)
+TEXT = FileFormat("text", read, options=("variable",))
