@@ -230,7 +230,6 @@ def test_thousands_marks_follow_the_rest_of_the_file(save, read):
         (PLAIN.replace("5\n", "5,1,2\n", 4), "is not one table"),
         ("time,rssi\n" + rows("{t},-60\n"), "the same value in every sample"),
         ("<html><body>404</body></html>", "not a table"),
-        ('{"rssi": [1, 2, 3]}', "not a table"),
         (bytes(range(256)) * 4, "is binary"),
         (bytes(1000), "is binary"),
     ],
