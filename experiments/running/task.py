@@ -13,6 +13,7 @@ from numba.core.event import install_timer
 
 import fadesim
 from experiments.errors import InputError, RunError
+from fadesim._compile import cache_log
 from fadesim.montecarlo.method import Batch, Method, Sums
 
 Outcome = tuple[Sums, float]
@@ -44,6 +45,8 @@ def serve(lifeline: Connection) -> None:
     Only the parent holds the other end of `lifeline`, so the system closes it when that dies.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The parent uses the same cache, and says what is wrong with it.
+    cache_log.disabled = True
 
     def watch() -> None:
         with suppress(EOFError, OSError):
