@@ -1,5 +1,6 @@
 """Choosing a run's folder, and claiming it without harm to what is there."""
 
+import errno
 import hashlib
 import itertools
 import json
@@ -28,6 +29,8 @@ COUNTS = "counts.log"
 RESULTS = "results.csv"
 _EARLIER = "earlier"
 _LOCK = ".fadesim-lock"
+# As NFS and SMB answer. On ENOSYS, as from Lustre, filelock finds another way by itself.
+_NO_LOCKS = {errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP}
 _NOT_CONTENT = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 _log = logging.getLogger(__name__)
@@ -123,9 +126,13 @@ def _locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"{folder}: another run is writing to this folder") from None
+        # Without flock the file itself is the lock, and outlives a run that another machine lost.
+        advice = f"If none is, on any machine, delete {folder / _LOCK}"
+        raise InputError(f"{folder}: another run is writing to this folder. {advice}") from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot write a run here: {error.strerror}") from None
+        if error.errno not in _NO_LOCKS:
+            raise InputError(f"{folder}: cannot write a run here: {error.strerror}") from None
+        _log.warning("%s: this file system has no locks, so start no second run there", folder)
     try:
         yield
     finally:

@@ -1,3 +1,4 @@
+import errno
 import json
 from pathlib import Path
 
@@ -108,3 +109,14 @@ def test_a_new_parameter_with_a_default_keeps_the_fingerprint(small, monkeypatch
     later.cases[0].parameters["new"] = 0.0
     monkeypatch.setitem(MODELS["rayleigh"].defaults, "new", 0.0)
     assert folder.fingerprint(later) == earlier_print
+
+
+@pytest.mark.filterwarnings("ignore:flock not supported")
+@pytest.mark.parametrize("answer", ["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+def test_a_file_system_without_flock_takes_a_run(answer, run, monkeypatch, caplog):
+    def flock(*_):
+        raise OSError(getattr(errno, answer), answer)
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    assert [run(stop={"periods": n}).runs[0].periods for n in (100, 200)] == [100, 200]
+    assert ("has no locks" in caplog.text) == (answer != "ENOSYS")
