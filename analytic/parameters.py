@@ -60,6 +60,7 @@ class Range(Constraint):
     at_most: float = math.inf
     below: float = math.inf
     whole: bool = False
+    unit: str = ""
 
     def check(self, name: str, value: Any) -> None:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -75,7 +76,7 @@ class Range(Constraint):
             (number.is_integer() or not self.whole, "must be a whole number"),
         ):
             if not holds:
-                raise ParameterError(name, rule, value)
+                raise ParameterError(name, f"{rule} {self.unit}".rstrip(), value)
 
 
 class OneOf(Constraint):
@@ -117,7 +118,7 @@ Correlation = Annotated[float, Range(above=-1, below=1)]
 # The square of e³⁰⁰ still fits in float64.
 LogarithmicScale = Annotated[float, Range(at_least=-300, at_most=300)]
 # From 0.001 to 43 dB, which is far wider than any shadowing that is met.
-Spread = Annotated[float, Range(at_least=1e-4, at_most=5)]
+Spread = Annotated[float, Range(at_least=1e-4, at_most=5, unit="nepers")]
 
 
 def check(name: str, annotation: object, value: object) -> None:

@@ -10,6 +10,7 @@ from analytic.arrays import Floats
 from analytic.envelopes.base import Envelope, Output, Process
 from analytic.laws.base import Law
 from analytic.laws.mixtures import ShadowedMultipath
+from analytic.laws.nepers import warn_if_meant_in_db, with_db_offered
 from analytic.numerics.distributions import LOG_MEAN_POSITIVE_PART
 from analytic.parameters import (
     LogarithmicScale,
@@ -96,10 +97,15 @@ class SpreadLaw(ModelLaw):
     sigma_db: Positive | None = None
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        per_neper = db_per_neper(getattr(self, "shadowing", "amplitude"))
+        try:
+            super().__post_init__()
+        except ParameterError as error:
+            raise with_db_offered(error, per_neper) from None
         if self.sigma is not None and self.sigma_db is not None:
             raise ParameterError("sigma_db", "cannot be given together with sigma", self.sigma_db)
         self._check_spread()
+        warn_if_meant_in_db(self.sigma or 0, per_neper)
 
     @property
     def nepers(self) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic import Law
+from analytic.laws.nepers import taken_as_meant
 from experiments.errors import InputError
 from experiments.experiment import Statistic
 from experiments.text import fold
@@ -120,7 +121,9 @@ class Model:
     def law_with(self, parameters: Mapping[str, Any]) -> Law:
         if self.law is None:
             raise InputError(f"{self.name} has no law; it can only be simulated")
-        return self.law(**self.arguments(parameters))
+        # A config warns of the user's own sigma, and a fit tries many.
+        with taken_as_meant():
+            return self.law(**self.arguments(parameters))
 
 
 @cache
@@ -133,6 +136,9 @@ def parameters_of(kind: type) -> dict[str, Any]:
 def by_name(function: Callable[..., NDArray[np.float64]]) -> Function:
     """Call `function(rho, **parameters)` with those parameters of the law that it names."""
     names = list(inspect.signature(function).parameters)[1:]
-    return lambda rho, law: function(
-        rho, **{name: getattr(law, name) for name in names if hasattr(law, name)}
-    )
+
+    def of_law(rho: Levels, law: Any) -> NDArray[np.float64]:
+        with taken_as_meant():
+            return function(rho, **{x: getattr(law, x) for x in names if hasattr(law, x)})
+
+    return of_law

@@ -10,7 +10,9 @@ from scipy.constants import speed_of_light
 
 import analytic
 import fadesim
-from experiments.catalogue.building import law_of, process_of, without_exact
+from analytic.parameters import db_per_neper
+from experiments.catalogue import MODELS
+from experiments.catalogue.building import law_of, process_of, with_branches, without_exact
 from experiments.catalogue.entries import BRANCH_DEFAULTS, SPECTRUM_KEYS, Levels
 from experiments.catalogue.own import current_additions
 from experiments.catalogue.refusals import refusal
@@ -29,6 +31,7 @@ from experiments.config.levels import check_levels, rms_on_axis
 from experiments.config.systems import system_keys
 from experiments.errors import Problem, broken, within
 from experiments.experiment import Case, LevelAxis
+from fadesim.channels.further import ShadowSpread, warn_if_meant_in_db
 from fadesim.montecarlo.view import View
 
 # Far beyond real use, so that a slip of the hand is refused before any work is done.
@@ -80,6 +83,7 @@ def build_case(
     except (fadesim.ParameterError, analytic.ParameterError) as error:
         # A process is only built once its law has been.
         raise refusal(error, "" if model.is_system else _TO_SIMULATE) from None
+    _warn_of_sigma(case)
     case = dataclasses.replace(case, rms_db=rms_on_axis(case, channel, axis, law))
     if levels:
         check_levels(case, sorted(levels), law, process)
@@ -110,6 +114,14 @@ def warn_of_idle_keys(given: Collection[str], axis: LevelAxis) -> None:
     for key, needed in _AXIS_KEYS.items():
         if key in given and axis != needed:
             _log.warning("%s changes nothing unless the level axis is %s", key, needed)
+
+
+def _warn_of_sigma(case: Case) -> None:
+    """As its process does, which a case that is not simulated lacks."""
+    for part in with_branches(case.channel):
+        model = MODELS.get(part["model"])
+        if model and issubclass(model.process, ShadowSpread) and "sigma" in part:
+            warn_if_meant_in_db(part["sigma"], db_per_neper(part.get("shadowing", "amplitude")))
 
 
 def _view(channel: Mapping[str, Any], own_keys: Collection[str]) -> View:

@@ -1,7 +1,9 @@
 """Laws beyond those of the four papers."""
 
+import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 
@@ -13,7 +15,24 @@ from fadesim.parameters import Number, ParameterError, check_fields, parameter
 from fadesim.paths.times import Doubles
 
 SIGMA = Number(at_least=0.001, at_most=3, because="in nepers; 1 Np is 8.686 dB")
+_WIDEST_DB = 26
+_SIGMA_DB = Number(at_least=0.01, at_most=_WIDEST_DB, because="in dB")
+# Shadowing is usually put at 4 to 12 dB, and a sigma of 1.5 Np is already 13 dB.
+_WIDEST_USUAL_DB = 12.5
 _EXPONENT = Number(at_least=0.2, at_most=100)
+
+_log = logging.getLogger(__name__)
+_warned: set[str] = set()
+
+
+def warn_if_meant_in_db(sigma: float, db_per_neper: float) -> None:
+    """Once in a process, since a sweep or a search builds many channels."""
+    if (spread_db := sigma * db_per_neper) > _WIDEST_USUAL_DB and "sigma" not in _warned:
+        _warned.add("sigma")
+        _log.warning(
+            "sigma is in nepers, so sigma=%g is a spread of %.3g dB. For %g dB, give sigma_db=%g",
+            *(sigma, spread_db, sigma, sigma),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,14 +40,27 @@ class ShadowSpread(Channel):
     """A channel whose logarithm has a part of spread `sigma` in nepers, or `sigma_db` in dB."""
 
     sigma: float | None = parameter(SIGMA, None)
-    sigma_db: float | None = parameter(Number(at_least=0.01, at_most=26), None)
+    sigma_db: float | None = parameter(_SIGMA_DB, None)
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        try:
+            check_fields(self)
+        except ParameterError as error:
+            raise self._with_db_offered(error) from None
         if self.sigma is not None and self.sigma_db is not None:
             raise ParameterError("sigma_db", "left out when sigma is given", self.sigma_db)
         self._check_spread()
         super().__post_init__()
+        warn_if_meant_in_db(self.sigma or 0, self._db_per_decade / math.log(10))
+
+    def _with_db_offered(self, error: ParameterError) -> ParameterError:
+        value = error.value
+        if error.name != "sigma" or not isinstance(value, Real):
+            return error
+        if not 1 < float(value) <= _WIDEST_DB * self._db_per_decade / 20:
+            return error
+        offer = f"in nepers; for {float(value):g} dB, give sigma_db={float(value):g}"
+        return ParameterError("sigma", str(replace(SIGMA, because=offer)), value)
 
     def _check_spread(self) -> None:
         if not self._sigma:
