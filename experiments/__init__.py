@@ -3,6 +3,7 @@
 Names are imported on first use, so that the command line starts quickly.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -44,12 +45,27 @@ _HOMES = {
     "traces.measuring": ("Measurement", "measure"),
 }
 
+
+def _refuse_a_namesake() -> None:
+    from pathlib import Path
+
+    found = getattr(sys.modules.get("analytic"), "__file__", None)
+    if found and Path(found).resolve().parents[1] != Path(__file__).resolve().parents[1]:
+        raise ImportError(
+            f"{found} hides fadesim's own package analytic. Rename it, or use the fadesim command"
+        )
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():
             if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
+                try:
+                    return getattr(import_module(f"{__name__}.{home}"), name)
+                except (ImportError, AttributeError):
+                    _refuse_a_namesake()
+                    raise
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

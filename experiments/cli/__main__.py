@@ -1,6 +1,6 @@
 """`python -m experiments.cli`, for when the `fadesim` script is not on the path."""
 
-from experiments.cli import main
+from _fadesim_command import main
 
 if __name__ == "__main__":
     main()

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.experiment import Doubles
+from experiments.own_formulas.importing import clash_behind
 
 _ROOT = Path(__file__).parents[2]
 _LIBRARIES = (
@@ -41,6 +42,7 @@ def named(error: BaseException) -> str:
     words = error.msg if isinstance(error, SyntaxError) else str(error)
     if isinstance(error, TypeError) and _CARET.search(words):
         words += f". {CARET_HINT}"
+    words += clash_behind(error)
     return type(error).__name__ + (f": {' '.join(words.split())}" if words else "")
 
 

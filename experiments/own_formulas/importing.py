@@ -2,8 +2,9 @@
 
 import importlib
 import linecache
+import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import decode_source, module_from_spec, spec_from_file_location
@@ -13,12 +14,16 @@ from types import CodeType, ModuleType
 from experiments.encodings import read_text
 from experiments.errors import ConfigError
 
+_HOME = Path(__file__).resolve().parents[2]
+_COMMON_NAMES = ("analytic", "experiments")
+
 
 class Neighbourhood:
     """The modules of one folder, which can be imported only while it is `entered`.
 
     So a user's `random.py` never stands in for a library that a run loads later, two folders may
-    each have a `helpers.py`, and a second run in one process sees an edit.
+    each have a `helpers.py`, and a second run in one process sees an edit. A user's own
+    `analytic` or `experiments` stands in for ours meanwhile, as it would if Python ran their file.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -26,10 +31,12 @@ class Neighbourhood:
         self._names: set[str] = set()
         self._modules: dict[str, ModuleType] = {}
         importlib.invalidate_caches()
+        self._namesakes = _namesakes(folder)
 
     @contextmanager
     def entered(self) -> Iterator[None]:
-        hidden = {name: sys.modules.pop(name) for name in self._names & sys.modules.keys()}
+        ours = _loaded_from(self._namesakes) if self._namesakes else set()
+        hidden = {name: sys.modules.pop(name) for name in ours | self._names & sys.modules.keys()}
         sys.modules.update(self._modules)
         sys.meta_path.insert(sys.meta_path.index(PathFinder), self)
         try:
@@ -42,6 +49,9 @@ class Neighbourhood:
 
     def run(self, path: Path) -> ModuleType:
         """The module of a file in this folder, run once however often it is asked for."""
+        if self._namesakes.get(path.stem) == path and path.stem not in self._names:
+            # An analytic.py that imports analytic does not mean itself.
+            del self._namesakes[path.stem]
         with self.entered():
             for name in self._modules:
                 if getattr(sys.modules[name], "__file__", None) == str(path):
@@ -62,8 +72,10 @@ class Neighbourhood:
     ) -> ModuleSpec | None:
         if path is not None and name.partition(".")[0] not in self._names:
             return None
-        spec = PathFinder.find_spec(name, path or [str(self._folder), *sys.path])
-        if spec is None or (path is None and not self._holds(spec)):
+        is_namesake = name in self._namesakes
+        search = _users_path(self._folder) if is_namesake else [str(self._folder), *sys.path]
+        spec = PathFinder.find_spec(name, path or search)
+        if spec is None or not (path or is_namesake or self._holds(spec)):
             return None
         self._names.add(name)
         if isinstance(spec.loader, SourceFileLoader):
@@ -73,6 +85,33 @@ class Neighbourhood:
     def _holds(self, spec: ModuleSpec) -> bool:
         places = spec.submodule_search_locations or [spec.origin or ""]
         return any(Path(place).parent == self._folder for place in places)
+
+
+def _users_path(folder: Path) -> list[str]:
+    entries = os.environ["PYTHONPATH"].split(os.pathsep) if os.getenv("PYTHONPATH") else []
+    return [str(folder), *(str(Path(entry).absolute()) for entry in entries)]
+
+
+def _namesakes(folder: Path) -> dict[str, Path]:
+    """The files that Python would import in place of our packages, for a script in `folder`."""
+    specs = (PathFinder.find_spec(name, _users_path(folder)) for name in _COMMON_NAMES)
+    files = {spec.name: Path(spec.origin) for spec in specs if spec and spec.origin}
+    return {name: file for name, file in files.items() if file.resolve().parent != _HOME / name}
+
+
+def _loaded_from(packages: Collection[str]) -> set[str]:
+    return {name for name in sys.modules.copy() if name.partition(".")[0] in packages}
+
+
+def clash_behind(error: BaseException) -> str:
+    """To follow the message of an import that may have meant a user's package; or nothing."""
+    top = (error.name or "").partition(".")[0] if isinstance(error, ImportError) else ""
+    if top not in _COMMON_NAMES:
+        return ""
+    return (
+        f". fadesim has a package {top}. One of your own takes its place only if it has an "
+        "__init__.py, and lies beside the formula's file or on PYTHONPATH"
+    )
 
 
 class _UncachedLoader(SourceFileLoader):

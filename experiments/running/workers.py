@@ -2,8 +2,8 @@
 
 import logging
 import multiprocessing
+import re
 import sys
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
@@ -17,7 +17,8 @@ from loky.process_executor import TerminatedWorkerError
 
 import fadesim
 from experiments.errors import InputError, RunError
-from experiments.running import ONE_THREAD, interrupts, task
+from experiments.running import interrupts, task
+from experiments.running.pool import start_pool
 from experiments.running.task import Outcome
 from fadesim.montecarlo.method import Batch, Method
 
@@ -67,13 +68,13 @@ class LocalWorkers(Workers):
         self._closing = ExitStack()
 
     def count(self) -> int:
-        return self._wanted if self._ready.done() else 1
+        return self._wanted if self._has_pool() else 1
 
     def slots(self) -> int:
-        return super().slots() if self._ready.done() else 1
+        return super().slots() if self._has_pool() else 1
 
     def submit(self, method: Method[Any], batch: Batch) -> Future[Outcome]:
-        if self._ready.done():
+        if self._has_pool():
             with interrupts.postponed(), _deaths_explained():
                 return self._to_the_shortest_queue(method, batch)
         if self._pool is None and self._wanted > 1 and self._seconds_alone >= _SECONDS_ALONE:
@@ -110,17 +111,21 @@ class LocalWorkers(Workers):
 
     def _start_pool(self) -> None:
         try:
-            with interrupts.postponed(), interrupts.hidden_from_new_processes():
-                lifeline, _ = map(self._closing.enter_context, multiprocessing.Pipe(duplex=False))
-                self._pool = loky.ProcessPoolExecutor(
-                    self._wanted - 1, initializer=task.serve, initargs=(lifeline,), env=ONE_THREAD
-                )
-                self._closing.callback(self._pool.shutdown, kill_workers=True)
-                self._ready = self._pool.submit(time.sleep, 0)
+            self._pool, self._ready = start_pool(self._wanted - 1, self._closing)
         except (OSError, NotImplementedError) as error:
-            _log.warning("Using one core, since worker processes cannot start here: %s", error)
-            self._wanted = 1
-            self.close()
+            self._go_on_alone(error)
+
+    def _has_pool(self) -> bool:
+        if not self._ready.done():
+            return False
+        if error := self._ready.exception():
+            self._go_on_alone(f"one ended as it loaded{_exit_codes(error)}")
+        return error is None
+
+    def _go_on_alone(self, cause: object) -> None:
+        _log.warning("Using one core, since worker processes cannot start here: %s", cause)
+        self._wanted, self._ready = 1, Future()
+        self.close()
 
 
 def _checked(wanted: object) -> int:
@@ -138,7 +143,16 @@ def _deaths_explained() -> Iterator[None]:
     try:
         yield
     except TerminatedWorkerError as error:
-        raise RunError("a worker process was killed, perhaps for want of memory") from error
+        # The system ends a process that it has no memory for with SIGKILL, and no other way.
+        if "SIGKILL" in (codes := _exit_codes(error)):
+            raise RunError("a worker process was killed, perhaps for want of memory") from error
+        raise RunError(f"a worker process ended unexpectedly{codes}") from error
     except (BrokenExecutor, PicklingError) as error:
         advice = "if it holds what pickle cannot carry, give workers=1"
         raise RunError(f"the channel could not be sent to another process: {advice}") from error
+
+
+def _exit_codes(error: BaseException) -> str:
+    """Loky has them only in its message, and not on Windows."""
+    found = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+    return f", with {found[1]}" if found else ""
