@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,6 +14,21 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"), "-")
 _LONGEST_QUOTE = 60
 _SYNONYMS = {"rician": "rice", "ricean": "rice", "clarke": "jakes", "lambda": "lam"}
+
+_PLAIN_SIGNS = {
+    **dict.fromkeys("−‐‑‒–—﹣－", "-"),
+    **dict.fromkeys("·⋅∗∙", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("‘’′", "'"),
+    **dict.fromkeys("“”„″", '"'),
+    **{"≥": ">=", "≤": "<=", "≠": "!=", "≪": "<<", "≫": ">>", "≈": "~", "∝": "~", "→": "->"},
+    **{"×": "x", "±": "+/-", "√": "sqrt", "∞": "inf", "½": "1/2", "…": "...", "‖": "||"},
+    **{"°": "deg", "†": "^H", "□": "[]", "µ": "mu", "λ": "lambda", "Σ": "sum"},
+}
+_RAISED, _LOWERED, _GREEK = "[⁰¹²³⁴-⁹⁻ᴴᵀ]+", "[₀-₉]+", "[Α-Ωα-ωµ]"
+_FILE_NAME = re.compile(r"\.[A-Za-z]")
+_TOKEN = re.compile(r"""[^\s=:,;'"/\\]+""")
+_typed: set[str] = set()
 
 
 def tidy(word: str) -> str:
@@ -108,7 +124,54 @@ def cases_text(numbers: Sequence[int]) -> str:
 def excerpt(text: str) -> str:
     """A user's text, cut to fit in a message and without control characters."""
     short = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in short)
+    return as_typed("".join(char if char.isprintable() else ascii(char)[1:-1] for char in short))
+
+
+def as_typed(text: str) -> str:
+    """A user's text, unchanged. From now on `encodable` knows that its signs are not ours."""
+    _typed.update(_foreign_tokens(text))
+    return text
+
+
+def encodable(text: str, encoding: str) -> str:
+    """Where `encoding` lacks them, our signs in plain letters and a user's words with escapes.
+
+    A column κ or a file √2.csv is not called kappa or sqrt(2).csv.
+    """
+
+    def fitted(match: re.Match[str]) -> str:
+        word = match[0]
+        escaped = word.encode(encoding, "backslashreplace").decode(encoding)
+        if escaped == word or _is_a_users(word):
+            return escaped
+        return plain if (plain := plainly(word)).isascii() else escaped
+
+    return text if text.isascii() else re.sub(r"\S+|[^\x00-\x7f]", fitted, text)
+
+
+def plainly(text: str) -> str:
+    """With a plain form for each sign that has one."""
+    text = re.sub(r"√(\w+)", r"√(\1)", text)
+    text = re.sub(rf"(?<=[^\W\d_])(?={_GREEK}|√)|(?<={_GREEK})(?=[A-Za-z])", " ", text)
+    text = re.sub(_RAISED, lambda run: "^" + unicodedata.normalize("NFKC", run[0]), text)
+    text = re.sub(_LOWERED, lambda run: unicodedata.normalize("NFKC", run[0]), text)
+    return re.sub(_GREEK, _letter_name, text.translate(str.maketrans(_PLAIN_SIGNS)))
+
+
+def _letter_name(letter: re.Match[str]) -> str:
+    return greek_name(letter[0]).capitalize() if letter[0].isupper() else greek_name(letter[0])
+
+
+def _is_a_users(word: str) -> bool:
+    return (
+        not _typed.isdisjoint(_foreign_tokens(word))
+        or bool(_FILE_NAME.search(word) or re.search(f"{_GREEK}{{3}}", word))
+        or os.path.lexists(word.rstrip(":;,."))
+    )
+
+
+def _foreign_tokens(text: str) -> set[str]:
+    return {token.rstrip(".") for token in _TOKEN.findall(text) if not token.isascii()}
 
 
 def shown(value: object) -> str:

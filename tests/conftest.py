@@ -23,6 +23,12 @@ def pytest_collection():
         gc.enable()
 
 
+@pytest.fixture(autouse=True)
+def _no_words_typed_yet(monkeypatch):
+    """A command is a process of its own, so one test's words must not pass for another's."""
+    monkeypatch.setattr("experiments.text._typed", set())
+
+
 @pytest.fixture
 def short_pilot(monkeypatch):
     """For tests that need some plan for weighting, and not the best. Not in other processes."""

@@ -1,14 +1,13 @@
 """The commands by name, and the options that come before them."""
 
-import io
 import logging
-import sys
 from typing import Annotated
 
 import typer
 
 from experiments.cli import models, running, traces
 from experiments.cli.exits import ExitStatusGroup
+from experiments.cli.streams import plain_where_needed
 
 app = typer.Typer(
     cls=ExitStatusGroup,
@@ -53,11 +52,6 @@ def _options(
 
 
 def main() -> None:
-    # A stream that the shell closed is None.
-    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows pipe has a code page with no κ in it.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    logging.basicConfig(format="Warning: %(message)s")
-    app(prog_name="fadesim")
+    with plain_where_needed():
+        logging.basicConfig(format="Warning: %(message)s")
+        app(prog_name="fadesim")

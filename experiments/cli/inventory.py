@@ -1,6 +1,7 @@
 """The catalogue and the bundled configs, in words."""
 
 import dataclasses
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from experiments.config.tree import parse_file
 from experiments.encodings import read_text
 from experiments.errors import InputError, Problem
 from experiments.experiment import STATISTICS, Value
-from experiments.text import fold, shown, unknown
+from experiments.text import encodable, fold, shown, unknown
 from fadesim import Branch
 from fadesim.graph.arrays import MOST_SOURCES
 from fadesim.spectra import SHAPES
@@ -94,7 +95,7 @@ def _system() -> Iterator[RenderableType]:
 
 
 def _model(model: Model) -> Iterator[RenderableType]:
-    yield Text.assemble((model.name, "bold"), f": {model.summary}")
+    yield Text.assemble((model.name, "bold"), _as_printed(f": {model.summary}"))
     yield _rows(_parameters(model.process), bottom=0)
     yield Text("  Formulas:")
     yield _rows(((name, _formula(each)) for name, each in model.formulas.items()), indent=4)
@@ -104,7 +105,7 @@ def _spectrum(name: str) -> Iterator[RenderableType]:
     summary = (SHAPES[name].__doc__ or "").partition("\n")[0].rstrip(".")
     # A dataclass with no docstring has its signature for one.
     is_signature = summary.startswith(f"{SHAPES[name].__name__}(")
-    yield Text.assemble((name, "bold"), "" if is_signature else f": {summary}")
+    yield Text.assemble((name, "bold"), "" if is_signature else _as_printed(f": {summary}"))
     if rows := list(_parameters(SHAPES[name])):
         yield _rows(rows, bottom=0)
 
@@ -146,5 +147,10 @@ def _rows(rows: Iterable[tuple[str, str]], indent: int = 2, bottom: int = 1) -> 
     table.add_column(no_wrap=True, min_width=_NAME_WIDTH - indent)
     table.add_column(overflow="fold")
     for name, words in rows:
-        table.add_row(Text(name), Text(words))
+        table.add_row(Text(name), Text(_as_printed(words)))
     return Padding(table, (0, 0, bottom, indent), expand=False)
+
+
+def _as_printed(words: str) -> str:
+    """Lines are wrapped before they reach the stream, which may spell out a sign."""
+    return encodable(words, sys.stdout.encoding or "utf-8")

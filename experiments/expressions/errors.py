@@ -2,6 +2,8 @@
 
 import unicodedata
 
+from experiments.text import as_typed
+
 _WIDEST_MARK = 44
 _MARGIN = 24
 _CUT = "..."
@@ -28,7 +30,7 @@ class ExpressionError(ValueError):
             after = after[:_MARGIN] + _CUT
         before, marked, after = map(_visible, (before, marked, after))
         carets = " " * _width(before) + "^" * max(_width(marked), 1)
-        line = (before + marked + after).rstrip()
+        line = as_typed(before + marked + after).rstrip()
         return f"{self.cause}\n  at {place} of the expression:\n    {line}\n    {carets}"
 
 

@@ -1,6 +1,5 @@
 """The short tables that end `fadesim run` and `fadesim check`."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 
@@ -12,12 +11,11 @@ from rich.text import Text
 from experiments.output import verdicts
 from experiments.output.labels import case_name
 from experiments.result import Judgement, Result
-from experiments.text import counted, level_text, one_line, printable
+from experiments.text import counted, encodable, level_text, one_line, printable
 
 MOST_ROWS = 24
 _MOST_DIAGNOSES = 4
 _LONGEST_NAME = 60
-_PLAIN_SIGNS = str.maketrans({"√": "sqrt", "π": "pi", "×": "x"})
 _COLOURS = {"agrees": "green", "disagrees": "bold red", "inconclusive": "yellow"}
 
 
@@ -89,19 +87,12 @@ def _print_diagnoses(result: Result, console: Console) -> None:
         console.print()
         console.print(_literal(f"{heading}:", console), style="bold")
         for sentence in judgement.diagnosis:
-            lines = textwrap.fill(_spelled(sentence, console), max(console.width - 2, 20))
+            lines = textwrap.fill(_literal(sentence, console).plain, max(console.width - 2, 20))
             console.print(_literal(textwrap.indent(lines, "  "), console))
     if len(shown) < len(every):
         console.print(Text(f"The report has {len(every) - len(shown)} more of these."))
     if shown:
         console.print()
-
-
-def _spelled(sentence: str, console: Console) -> str:
-    """A Windows pipe has no √ or π, and a question mark would lose the whole point."""
-    if console.encoding.startswith("utf"):
-        return sentence
-    return re.sub(r"√(\w+)", r"√(\1)", sentence).translate(_PLAIN_SIGNS)
 
 
 def _print_every_case(judgements: Sequence[Judgement], name_cases: bool, console: Console) -> None:
@@ -168,7 +159,7 @@ def _evidence(judgement: Judgement, console: Console) -> str:
     if worst.worst_level_db is None:
         return f"{worst.statistic.upper()} undecided"
     ratio = verdicts.worst_ratio(worst)
-    multiple = _spelled(f"{ratio}×", console) if ratio[-1].isdigit() else ratio
+    multiple = encodable(f"{ratio}×", console.encoding) if ratio[-1].isdigit() else ratio
     level = level_text(worst.worst_level_db, worst.in_db)
     return f"{worst.statistic.upper()} is {multiple} at {level}"
 
@@ -180,5 +171,5 @@ def _name(name: str, console: Console) -> Text:
 
 
 def _literal(text: str, console: Console) -> Text:
-    """A user's words, free of markup and of characters that the console cannot encode."""
-    return Text(printable(text).encode(console.encoding, "replace").decode(console.encoding))
+    """Free of markup, and as it will be printed, so that a table knows its width."""
+    return Text(encodable(printable(text), console.encoding))

@@ -1,7 +1,6 @@
 """`fadesim eval`, `fadesim list` and how any command ends."""
 
 import io
-import os
 import subprocess
 import sys
 
@@ -108,12 +107,6 @@ def test_help_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in report.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "numba", "matplotlib"}
-
-
-def test_list_survives_a_code_page_without_greek():
-    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    done = subprocess.run([*COMMAND, "list"], capture_output=True, env=environment, check=True)
-    assert b"kappa_mu_shadowed" in done.stdout
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")

@@ -63,9 +63,11 @@ def test_labels_are_neither_markup_nor_control_codes(make_result):
     assert "\x1b" not in text
 
 
-def test_a_console_without_unicode_still_prints(make_result):
-    result = make_result([{"label": "κ small"}, {"label": "other"}])
-    assert "? small" in "\n".join(printed(print_summary, result, "cp1252"))
+def test_a_console_without_unicode_loses_no_word_and_keeps_its_columns(make_result):
+    result = make_result([{"label": "β = 0"}, {"label": "Рэ"}, {"label": "é"}])
+    rows = [line for line in printed(print_summary, result, "cp1252") if "exact" in line]
+    assert [row.partition("|")[0].strip() for row in rows] == ["beta = 0", r"\u0420\u044d", "é"]
+    assert len({row.index("exact") for row in rows}) == 1
 
 
 def test_checks_explain_each_failure_and_end_with_the_counts(make_result):
