@@ -9,12 +9,13 @@ from experiments.traces.reading.formats import (
     hdf5,
     matlab,
     npy,
+    parquet,
     raw,
-    records,
     sigmf,
     text,
     unpacking,
     wav,
+    written,
 )
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import Account, Columnar, FileFormat, OpenFile, Unreadable
@@ -26,7 +27,8 @@ _FORMATS = (
     wav.WAV,
     matlab.MATLAB,
     hdf5.HDF5,
-    *records.FORMATS,
+    parquet.PARQUET,
+    *written.FORMATS,
     excel.XLSX,
     text.TEXT,
 )
@@ -34,7 +36,7 @@ _REFUSED_SIGNATURES = {
     b"\xd0\xcf\x11\xe0\xa1\xb1": "an old or password-protected Excel file. Save it as xlsx or CSV",
     b"%PDF-": "a PDF document",
     b"\x89PNG\r\n": "an image",
-    b"PAR1": "a Parquet file. Save it as CSV or npy",
+    b"ARROW1": "an Arrow or Feather file. Save it as Parquet or CSV",
     b"Octave-1-": "in Octave's own binary format. Load it there, and save it with save -v7",
 }
 _PICKLE = "a pickle, which could run code and is never opened. Save it as npy or CSV"
@@ -81,6 +83,7 @@ def open_file(
 def _identify(name: str, start: bytes, reading: Reading) -> FileFormat:
     named = [each for each in _FORMATS if name.endswith(tuple(each.suffixes))]
     marked = [x for x in _FORMATS if x.signature and re.match(x.signature, start, re.DOTALL)]
+    marked += [] if reading.dtype else written.recognised(start)
     if sigmf.SIGMF in named:
         return sigmf.SIGMF
     for suffix, what in _REFUSED_SUFFIXES.items():
