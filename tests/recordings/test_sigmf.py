@@ -201,6 +201,11 @@ def test_metadata_that_does_not_fit_is_refused(facts, cause, pair, refusal):
     assert cause in refusal(pair(**facts))
 
 
+def test_a_compressed_half_of_a_pair_is_refused(pair, save, refusal):
+    pair()
+    assert "Unpack it" in refusal(save(gzip.compress(DATA), "a.sigmf-data.gz"))
+
+
 def test_an_option_of_another_format_is_refused(pair, refusal):
     assert "--time-axis is for" in refusal(pair(), time_axis="across")
     assert "--dtype is for raw" in refusal(pair(), dtype="ci16")

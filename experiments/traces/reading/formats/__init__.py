@@ -37,6 +37,7 @@ _REFUSED_SIGNATURES = {
     b"%PDF-": "a PDF document",
     b"\x89PNG\r\n": "an image",
     b"ARROW1": "an Arrow or Feather file. Save it as Parquet or CSV",
+    b"riff\x2e\x91\xcf\x11": "a Wave64 file. Save it as WAV or RF64",
     b"Octave-1-": "in Octave's own binary format. Load it there, and save it with save -v7",
 }
 _PICKLE = "a pickle, which could run code and is never opened. Save it as npy or CSV"
@@ -66,6 +67,8 @@ def open_file(
     if inside := unpacking.start_inside(path, start):
         name = path.stem if path.suffix.lower() in (".gz", ".xz", ".bz2") else path.name
         kind = _identify(name.lower(), inside, reading)
+        if kind is sigmf.SIGMF and not name.lower().endswith(sigmf.ARCHIVES):
+            raise Unreadable("is a compressed part of a SigMF recording. Unpack it where it lies")
         # Gzipped text is read as it is unpacked.
         if kind is not text.TEXT or not start.startswith(unpacking.GZIP):
             path = unpacking.unpacked(unpacking.decompressing(path, start), stack, name)

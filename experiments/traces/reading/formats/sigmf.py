@@ -37,7 +37,7 @@ Facts = Mapping[str, Any]
 Opener = Callable[[], IO[bytes]]
 
 _META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
-_ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".sigmf.tar")
+ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".sigmf.tar")
 _SIGMF = "a SigMF recording"
 _START, _INDEX, _TIME = "core:sample_start", "core:global_index", "core:datetime"
 _FRACTION = re.compile(r"\.(\d+)")
@@ -59,7 +59,7 @@ def read_sigmf(source: OpenFile) -> Columnar:
     library = require("sigmf").sigmffile
     account = source.account
     with damage_reported(_SIGMF):
-        is_archive = source.path.name.lower().endswith(_ARCHIVES)
+        is_archive = source.path.name.lower().endswith(ARCHIVES)
         files = _archive(source) if is_archive else _folder(source)
         name = _choose(files.recordings, source)
         metadata = json.load(_open_first(files, [name]))
@@ -236,5 +236,5 @@ def _moment(stamp: str) -> tuple[Fraction, int]:
 
 
 SIGMF = FileFormat(
-    "SigMF", read_sigmf, None, (_META, _DATA, _COLLECTION, *_ARCHIVES), ("variable",)
+    "SigMF", read_sigmf, None, (_META, _DATA, _COLLECTION, *ARCHIVES), ("variable",)
 )

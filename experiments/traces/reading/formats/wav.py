@@ -141,7 +141,7 @@ def _check_is_envelope(probes: NDArray[Any], source: OpenFile) -> None:
     signs = np.minimum((probes < 0).mean(axis=0), (probes > 0).mean(axis=0))
     swings = signs > _LEAST_SHARE_OF_A_SIGN
     if channels == 2 and not column:
-        is_one = (probes[:, 0] == probes[:, 1]).all() or not probes.any(axis=0).all()
+        is_one = (probes[:, 0] == probes[:, 1]).all() or (probes == 0).all(axis=0).any()
         if is_one and swings.any():
             source.account.suspect(
                 "The two channels are the same, or one is silent, so they seem to be a waveform "
