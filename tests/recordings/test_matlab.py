@@ -107,6 +107,13 @@ def test_a_list_of_scalars_is_a_series(form, mat, read):
     assert (found.rate, found.gaps) == (4, [4])
 
 
+def test_each_packets_matrix_gives_a_series(mat, read, refusal):
+    packets = [{"csi": np.full((2, 3), -1.0) * [1, 1, -level]} for level in LEVELS[0]]
+    path = mat(trace=cells(packets), fs=1)
+    assert "'trace/csi(:,1,1)'" in refusal(path, variable="trace.csi")
+    assert_allclose(read(path, variable="trace.csi(:,2,3)").db, LEVELS[0])
+
+
 def test_links_in_a_struct_array_are_not_merged(mat, read, refusal):
     path = mat(log=structs(rssi=list(LEVELS[0]), mac=["aa", "bb"] * 6), fs=1)
     assert "--where 'mac=aa'" in refusal(path)

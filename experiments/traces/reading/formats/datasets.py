@@ -54,7 +54,7 @@ def variables_of(
             return values if fill is None else np.where(stored == fill, np.nan, values)
 
     unit = text_of(attributes.get("units", attributes.get("unit", "")))
-    whole = Variable(name, dataset.shape[::order], take, unit, _stated_rate(dataset))
+    whole = Variable(name, dataset.shape[::order], take, unit, _stated_rate(name, dataset))
     fields = [field for field in dataset.dtype.names or () if not dataset.dtype[field].shape]
     return [whole] if pair or not fields else fields_of(whole, fields)
 
@@ -71,8 +71,10 @@ def _unpacked(stored: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[An
     return values
 
 
-def _stated_rate(dataset: Any) -> float | None:
-    for owner in (dataset, dataset.parent, dataset.file):
+def _stated_rate(name: str, dataset: Any) -> float | None:
+    # Not `dataset.parent`, which searches the whole file for a dataset reached by a reference.
+    file, group = dataset.file, name.rpartition("/")[0]
+    for owner in (dataset, file[group or "/"], file):
         attributes = owner.attrs
         if "sample_rate_numerator" in attributes:
             samples = as_rate(attributes["sample_rate_numerator"])

@@ -235,6 +235,4 @@ def _moment(stamp: str) -> tuple[Fraction, int]:
     return seconds + Fraction(f"0.{digits}0"), len(digits)
 
 
-SIGMF = FileFormat(
-    "SigMF", read_sigmf, None, (_META, _DATA, _COLLECTION, *ARCHIVES), ("variable",)
-)
+SIGMF = FileFormat("SigMF", read_sigmf, None, (_META, _DATA, _COLLECTION, *ARCHIVES), ("variable",))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -155,6 +156,18 @@ def _series(
         else:
             return
         yield name, held(cells.reshape(shape, order="F"))
+    elif not as_text:
+        yield from _stacked(name, elements)
+
+
+def _stacked(name: str, elements: Sequence[MatValue]) -> Iterator[_Leaf]:
+    """Many small arrays of one shape, such as each packet's CSI, as one with a first axis more."""
+    arrays = [each for each in elements if isinstance(each, Variable) and each.holds_numbers]
+    shapes = {array.shape for array in arrays}
+    if len(shapes) == 1 and len(elements) == len(arrays) > max(shape := shapes.pop()):
+        whole = (slice(None),) * len(shape)
+        stack = cache(lambda: np.stack([array.take(whole) for array in arrays]))
+        yield name, Variable("", (len(arrays), *shape), lambda index: stack()[index])
 
 
 def _one_value(value: MatValue) -> Any:
