@@ -59,6 +59,12 @@ def test_times_beside_a_matrix_settle_its_axis(tmp_path, read):
     assert (found.rate, found.warnings) == (8, "")
 
 
+def test_times_against_a_clear_shape_count_only_if_they_are_given(tmp_path, read):
+    path = write(tmp_path, "npz", x=LEVELS.T, t=np.arange(6) / 8)
+    assert is_suspect(path)
+    assert_allclose(read(path, column=3, time_column="t").db, LEVELS[:, 2])
+
+
 def test_a_time_axis_that_cannot_apply_is_pointed_out(save, read):
     assert (
         "--time-axis was not used"

@@ -141,7 +141,7 @@ def test_raw_integer_i_and_q(name, dtype, stored, save, read, refusal):
     assert "truncated" in refusal(save(pack(stored.tobytes())[:-1], name), dtype=dtype)
 
 
-@pytest.mark.parametrize("dtype", ["int8", "uint8", "int16", "uint16"])
+@pytest.mark.parametrize("dtype", ["int8", "uint8", "int16", "uint16", "int32"])
 def test_raw_real_integers_are_read_as_stored(dtype, save, read):
     levels = PARTS[:, 0] // 4 + (100 if dtype.startswith("u") else -60)
     path = save(levels.astype(np.dtype(dtype).newbyteorder("<")).tobytes(), "a.bin")

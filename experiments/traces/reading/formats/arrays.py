@@ -155,7 +155,9 @@ def table_of(variables: Sequence[Variable], reading: Reading, account: Account) 
         chosen = replace(chosen, along=subscripts.split(",").index(":"))
     timing = str(reading.axis_column).strip("/")
     beside = [v for v in others if v.group == chosen.group or timing in _spellings(v)]
-    table = ArrayTable([chosen], account, beside, time_axis=reading.time_axis, place=place)
+    given = [v for v in beside if timing in (*_spellings(v), v.short_name) and chosen.along is None]
+    way = reading.time_axis or _way_of(given, chosen)
+    table = ArrayTable([chosen], account, beside, time_axis=way, place=place)
     rates = [v for v in others if v.size == 1 and v.short_name.lower() in names.RATE_NAMES]
     # The nearest counts: in the signal's own group or struct, and then in those around it.
     for variable in sorted(rates, key=lambda v: -len(v.group)):
@@ -252,14 +254,15 @@ def _time_axis(
             "from 1"
         )
     rows, columns = (variable.shape[axis] for axis in axes)
-    timed = {v.size for v in beside if v.is_vector and is_axis(v.name)}
-    if not given and (rows in timed) != (columns in timed):
-        given = "down" if rows in timed else "across"
     way = given or ("across" if columns >= _LEAST_ASPECT_ACROSS * rows else "down")
     aspect = _LEAST_ASPECT_ACROSS if rows < _ROWS_OF_A_RECORDING else _SURE_ASPECT_ACROSS
-    if not given and rows <= columns < aspect * rows:
+    is_doubtful = rows <= columns < aspect * rows
+    if not given and (timed := _way_of([v for v in beside if is_axis(v.name)], variable)):
+        # Times that go against a clear shape may be the delays of an impulse response.
+        way, is_doubtful = (timed, False) if is_doubtful else (way, timed != way)
+    if is_doubtful and not given:
         account.suspect(
-            f"Time was taken to run {way} the {variable.dimensions} array, but its shape leaves "
+            f"Time was taken to run {way} the {variable.dimensions} array, but the file leaves "
             "that open. Give --time-axis down if each column is a series, or --time-axis across "
             "if each row is"
         )
@@ -270,6 +273,13 @@ def _time_axis(
         + ("" if given else "; if not, give --time-axis down")
     )
     return axes[1]
+
+
+def _way_of(times: Sequence[Variable], matrix: Variable) -> str | None:
+    """The way that time runs, if these vectors are as long as only one side."""
+    sides = [length for length in matrix.shape if length > 1]
+    fits = [any(v.is_vector and v.size == side for v in times) for side in sides]
+    return ("down", "across")[fits.index(True)] if sorted(fits) == [False, True] else None
 
 
 def fields_of(variable: Variable, fields: Sequence[str]) -> list[Variable]:

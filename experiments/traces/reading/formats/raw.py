@@ -26,6 +26,7 @@ _MOST_DECADES = 30
 # of floats. A tone at full scale, the widest signal, spreads 1.7 times as far as its rival.
 _WIDER_THAN_RIVAL = 2
 _DECADES_OF_A_SIGNAL = 4
+_SMALLEST_SIGNAL = 1e-15
 _SPREAD_OF_RANDOM_DIGITS = 0.2
 
 
@@ -78,7 +79,8 @@ def _likelier_types(parts: NDArray[Any], kind: SampleType) -> Iterator[str]:
     floats = content[: content.size // 4 * 4].view("<f4")
     if floats.size > 1 and np.isfinite(floats).all() and _decades(floats) < _DECADES_OF_A_SIGNAL:
         last_digits = floats.view("<u2")[::2] / 2**16
-        if np.abs(np.diff(last_digits)).mean() > _SPREAD_OF_RANDOM_DIGITS:
+        is_random = np.abs(np.diff(last_digits)).mean() > _SPREAD_OF_RANDOM_DIGITS
+        if is_random and np.abs(floats).max() > _SMALLEST_SIGNAL:
             yield f"floats. If so, give --dtype {'complex64' if kind.is_complex else 'float32'}"
     other = np.dtype(f"<{'u' if kind.part.kind == 'i' else 'i'}{size}")
     if spread(parts) > _WIDER_THAN_RIVAL * spread(parts.view(other)):
