@@ -69,6 +69,11 @@ FORMS = {
     "markdown": "| level_db | lcr |\n|---|---|\n|−20 dB|1.25×10^-5|\n|−10 dB|.717|\n|0 dB|1.234|\n",
     "across": "level_db,-20,-10,0\nlcr,1.25e-5,0.717,1.234\n",
     "mat": {"level_db": LEVELS, "LCR": np.array(LCR)[:, None], "m": 2},
+    "octave's text": "# Created by Octave 7.3.0\n# name: level_db\n# type: matrix\n# rows: 1\n"
+    "# columns: 3\n -20 -10 0\n\n\n# name: lcr\n# type: matrix\n# rows: 1\n# columns: 3\n"
+    " 1.25e-05 0.717 1.234\n",
+    "octave's matrix with headings": "# Created by Octave 7.3.0\n# name: M\n# type: matrix\n"
+    "# rows: 3\n# columns: 2\n# level_db lcr\n" + PLAIN[13:].replace(",", " "),
     "a struct": {"curve": {"level_db": LEVELS, "lcr": LCR}, "i": 3},
     "a struct array": {"rows": np.rec.fromarrays([LEVELS, LCR], names="level_db,lcr")},
 }

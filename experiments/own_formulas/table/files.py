@@ -24,6 +24,7 @@ from experiments.traces.reading.formats import excel, heading, open_file, text
 from experiments.traces.reading.formats.arrays import Variable
 from experiments.traces.reading.formats.heading import Row, filled, is_comment, is_empty
 from experiments.traces.reading.formats.matlab import mat_variables
+from experiments.traces.reading.formats.octave import octave_variables
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import Account, OpenFile, Unreadable, listed, quoted
 
@@ -196,8 +197,18 @@ def _differ(first: str, second: str) -> bool:
 
 
 def _read_mat(source: OpenFile) -> Sheet:
+    return _from_variables(mat_variables(source))
+
+
+def _read_octave(source: OpenFile) -> Sheet:
+    """One matrix under headings that were typed in is a table of text."""
+    saved = octave_variables(source)
+    return _from_variables(saved) if len(saved) > 1 else _read_text(source)
+
+
+def _from_variables(saved: Sequence[Variable]) -> Sheet:
     groups: dict[str, list[Variable]] = {}
-    for variable in mat_variables(source):
+    for variable in saved:
         groups.setdefault(variable.group, []).append(variable)
     tables = [x for x, own in groups.items() if is_complete([each.short_name for each in own])]
     if len(tables) > 1:
@@ -250,4 +261,10 @@ def _spread(
     return np.broadcast_to(cells.reshape(own), shape)
 
 
-_READERS = {"text": _read_text, "xlsx": _read_workbook, "MATLAB": _read_mat}
+_READERS = {
+    "text": _read_text,
+    "xlsx": _read_workbook,
+    "MATLAB": _read_mat,
+    "JSON": _read_text,
+    "Octave text": _read_octave,
+}
