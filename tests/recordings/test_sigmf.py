@@ -134,7 +134,7 @@ def test_a_collection_asks_which(pair, save, read, refusal):
 def test_indices_count_from_the_offset_or_from_the_file(first, pair, read):
     captures = [{"sample_start": first}, {"sample_start": first + 25, "global_index": 5000}]
     notes = [{"sample_start": first + 50, "sample_count": 10}]
-    found = read(pair(offset=1000, captures=captures, annotations=notes))
+    found = read(pair(offset=1e3, captures=captures, annotations=notes))
     assert (found.values.size, found.gaps) == (60, [25])
 
 

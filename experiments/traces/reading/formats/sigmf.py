@@ -62,7 +62,7 @@ def read_sigmf(source: OpenFile) -> Columnar:
         is_archive = source.path.name.lower().endswith(ARCHIVES)
         files = _archive(source) if is_archive else _folder(source)
         name = _choose(files.recordings, source)
-        metadata = json.load(_open_first(files, [name]))
+        metadata = json.load(_open_first(files, [name]), parse_float=_number)
         facts = metadata["global"]
         datatype = facts["core:datatype"].lower()
         about = library.dtype_info(datatype)
@@ -88,6 +88,11 @@ def read_sigmf(source: OpenFile) -> Columnar:
     if len(frequencies) > 1:
         account.warn(f"The captures are at {len(frequencies):,} frequencies, and were pooled")
     return ArrayTable([replace(variable, sample_rate=rate, breaks=breaks)], account)
+
+
+def _number(text: str) -> float:
+    """JSON has one type of number, so an index may be written as 1e6."""
+    return int(value) if (value := float(text)).is_integer() else value
 
 
 def _folder(source: OpenFile) -> _SigmfFiles:
