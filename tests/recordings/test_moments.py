@@ -92,3 +92,18 @@ def test_a_workbook_time_passes_midnight(style, day, wraps, is_mac, tmp_path, re
 
 def test_a_true_date_that_falls_back_passes_no_midnight(save, read):
     assert read(save(table("2024-03-15 %H:%M:%S", 1))).gaps == [10]
+
+
+def test_fractions_of_a_day_are_not_taken_for_seconds(save, read):
+    def timed(times):
+        return save("time,rssi\n" + "".join(f"{t},{x}\n" for t, x in zip(times, DB, strict=True)))
+
+    steps = np.arange(len(DB))
+    path = timed((86395 + steps / 2) / 86400 % 1)
+    assert "--time-unit d" in read(path).warnings
+    found = read(path, time_unit="d")
+    assert_allclose(found.times, steps / 2)
+    assert (found.gaps, found.warnings) == ([], "")
+    for rate in (1000, 300, 1024):
+        assert not read(timed((steps + 1) / rate)).warnings
+    assert not read(timed(0.5 + steps / 1000)).warnings

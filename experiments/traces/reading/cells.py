@@ -107,6 +107,12 @@ def taken(cells: Cells, places: NDArray[np.intp]) -> Cells:
     return [cells[place] for place in places.tolist()]
 
 
+def distinct(cells: Cells) -> Iterable[Any]:
+    if isinstance(cells, PackedCells):
+        return cells.distinct()[0]
+    return np.unique(cells) if isinstance(cells, np.ndarray) else dict.fromkeys(cells)
+
+
 def where_true(cells: Sequence[str], test: Callable[[str], bool]) -> Mask:
     """Each different cell is tested once."""
     if isinstance(cells, PackedCells):

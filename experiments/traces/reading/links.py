@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from experiments.experiment import Doubles, Mask
 from experiments.traces.reading import names
-from experiments.traces.reading.cells import Kind, tidy, usual_kind
+from experiments.traces.reading.cells import Kind, distinct, taken, tidy, usual_kind, where_true
 from experiments.traces.reading.columns import find_column, holds_identifiers
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
@@ -49,12 +49,11 @@ class RowFilter:
         if not self._wanted:
             return slab
         matches = [_matches(slab.cells[c.index], values) for c, values in self._wanted.items()]
-        kept = np.flatnonzero(np.all(matches, axis=0)).tolist()
-        cells = {
-            index: part[kept] if isinstance(part, np.ndarray) else [part[row] for row in kept]
-            for index, part in slab.cells.items()
-        }
-        return Slab(cells, [slab.rows[row] for row in kept], slab.follows_break)
+        kept = np.flatnonzero(np.all(matches, axis=0))
+        cells = {index: taken(part, kept) for index, part in slab.cells.items()}
+        rows = slab.rows
+        numbers = kept + rows.start if isinstance(rows, range) else np.asarray(rows)[kept]
+        return Slab(cells, numbers, slab.follows_break)
 
     def head(self, columns: Sequence[Column]) -> Slab:
         cells = {c.index: self._table.head(c) for c in (*columns, *self.columns)}
@@ -70,8 +69,7 @@ def _matches(cells: Cells, values: Sequence[str]) -> Mask:
     if isinstance(cells, np.ndarray):
         numbers = [cells == key for key in wanted if not isinstance(key, str)]
         return np.asarray(np.any([np.zeros(len(cells), bool), *numbers], axis=0))
-    verdicts = {cell: _key(cell) in wanted for cell in set(cells)}
-    return np.array([verdicts[cell] for cell in cells], dtype=bool)
+    return where_true(cells, lambda cell: _key(cell) in wanted)
 
 
 def _key(text: str) -> str | float:
@@ -136,9 +134,9 @@ class LinkCheck:
         self, table: Columnar, rows: RowFilter, used: Sequence[Column], account: Account
     ) -> None:
         self._rows, self._account = rows, account
-        taken = {column.index for column in (*used, *rows.columns)}
+        in_use = {column.index for column in (*used, *rows.columns)}
         self._others = [
-            c for c in table.columns if c.index not in taken and (c.name or table.is_parsed)
+            c for c in table.columns if c.index not in in_use and (c.name or table.is_parsed)
         ]
         self._seen: dict[Column, dict[Any, None]] = {}
 
@@ -183,9 +181,8 @@ class LinkCheck:
     def watch(self, slab: Slab) -> None:
         for column, seen in self._seen.items():
             if len(seen) < _LONGEST_TURN:
-                cells = slab.cells[column.index]
-                distinct = dict.fromkeys(cells) if isinstance(cells, list) else np.unique(cells)
-                seen |= {label: None for label in distinct if label != "" and label == label}
+                labels = distinct(slab.cells[column.index])
+                seen |= {label: None for label in labels if label != "" and label == label}
 
     def report(self) -> None:
         for column, seen in self._seen.items():

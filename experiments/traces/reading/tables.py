@@ -17,7 +17,7 @@ from experiments.traces.reading.options import Reading
 
 _MOST_LISTED = 12
 
-Cells = list[str] | NDArray[Any]
+Cells = Sequence[str] | NDArray[Any]
 """Part of a column: text as it was typed, or an array of numbers or date-times."""
 
 HEAD_ROWS = 2000
@@ -83,7 +83,7 @@ class Column:
 
 class Slab(NamedTuple):
     cells: Mapping[int, Cells]
-    rows: Sequence[int]
+    rows: Sequence[int] | NDArray[Any]
     """Each row's number in the file, from 1."""
     follows_break: bool = False
 

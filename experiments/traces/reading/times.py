@@ -12,9 +12,11 @@ from experiments.traces.reading.cells import Kind, NumberReader, usual_kind
 from experiments.traces.reading.columns import head_numbers
 from experiments.traces.reading.moments import (
     COMPACT,
+    Midnights,
     MomentReader,
     has_open_order,
     settle_day_first,
+    with_dates,
 )
 from experiments.traces.reading.options import METRES_IN, SECONDS_IN, Reading
 from experiments.traces.reading.tables import (
@@ -39,9 +41,7 @@ _DAY_NUMBERS = ((3e4, 7e4), (7.2e5, 7.6e5))
 
 def time_cells(slab: Slab, columns: Sequence[Column]) -> Cells:
     parts = [slab.cells[column.index] for column in columns]
-    if len(parts) == 1:
-        return parts[0]
-    return [f"{date} {clock}" if date and clock else "" for date, clock in zip(*parts, strict=True)]
+    return parts[0] if len(parts) == 1 else with_dates(*parts)
 
 
 def plan_times(
@@ -67,7 +67,17 @@ def plan_times(
 
     def make() -> TimeReader:
         read = NumberReader(reading.missing, reading.decimal, table.decimal)
-        return lambda cells: read(cells).real.astype(float) * (SECONDS_IN | METRES_IN)[unit]
+        midnights, day = Midnights(), SECONDS_IN["d"]
+
+        def scaled(cells: Cells) -> Doubles:
+            values: Doubles = read(cells).real.astype(float) * (SECONDS_IN | METRES_IN)[unit]
+            if unit == "d":
+                # A spreadsheet's time of day is a fraction of a day.
+                is_clock = (values >= 0) & (values < day)
+                values += day * is_clock * midnights(np.where(is_clock, values, np.nan))
+            return values
+
+        return scaled
 
     return make
 
@@ -114,6 +124,17 @@ def _find_length_unit(column: Column, account: Account) -> str:
     return "m"
 
 
+def _are_day_fractions(numbers: Doubles) -> bool:
+    """Whether they are round as times of day but not as seconds, and start well after 0."""
+    if numbers.size < 5 or not 0 <= numbers.min() < numbers.max() < 2:
+        return False
+    if numbers[0] < 10 * np.median(np.abs(np.diff(numbers))):
+        return False
+    ticks = numbers * SECONDS_IN["d"] * 1000
+    is_round = np.abs(ticks - np.round(ticks)).max() < 0.05
+    return bool(is_round and np.abs(numbers - np.round(numbers, 8)).max() > 1e-11)
+
+
 def _find_unit(table: Columnar, column: Column, account: Account) -> str:
     first = table.head(column)[0]
     for text in (column.unit, column.name, first if isinstance(first, str) else ""):
@@ -131,6 +152,12 @@ def _find_unit(table: Columnar, column: Column, account: Account) -> str:
             f"times such as {size:.10g} in column {column} may be a spreadsheet's or MATLAB's day "
             "numbers. Give --time-unit d if they are, or else their unit, such as --time-unit s"
         )
+    if _are_day_fractions(numbers):
+        account.suspect(
+            f"Times such as {size:.10g} in column {column} were taken for seconds, but may be a "
+            "spreadsheet's fractions of a day. Give --time-unit d or --time-unit s"
+        )
+        return "s"
     # Whole numbers are as likely to be milliseconds or ticks.
     (account.note if is_fractional else account.warn)(
         f"Column {column} states no unit and was taken for seconds; if not, give --time-unit"

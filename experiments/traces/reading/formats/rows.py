@@ -156,7 +156,7 @@ class RowTable(Columnar):
         return self._written_as_usual(column.index, [row[column.index] for row in self._head])
 
     def _written_as_usual(self, index: int, cells: Sequence[str]) -> Cells:
-        return list(map(with_colons, cells)) if index in self._clocks else cast(Cells, cells)
+        return list(map(with_colons, cells)) if index in self._clocks else cells
 
     def slabs(self, columns: Sequence[Column]) -> Iterator[Slab]:
         for cells, rows in self._gathered(columns):
