@@ -144,3 +144,12 @@ def test_jitter_is_no_gap(save, read):
 
 def test_a_trace_that_is_all_gaps_is_refused(save, refusal):
     assert "--max-gap" in refusal(save(GAPPED), max_gap=0.1)
+
+
+@pytest.mark.parametrize(
+    ("start", "step", "rate"), [(17 * 10**17, 500, 2e6), (17 * 10**11, 100, 10)]
+)
+def test_unix_stamps_keep_every_digit(start, step, rate, save, read):
+    rows = "".join(f"{start + n * step},{-60 - n % 7}\n" for n in range(50))
+    found = read(save(f"ts,rssi\n{rows},-61\n"))
+    assert (found.rate, found.gaps) == (rate, [])

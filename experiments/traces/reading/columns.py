@@ -38,6 +38,7 @@ def find_column(table: Columnar, wanted: str | int, option: str) -> Column:
         [c for c in table.columns if c.name and fold(c.name) == fold(text)],
         [c for c in table.columns if c.name and _bare(c.name) == fold(text)],
         [c for c in table.columns if c.name and c.name == text.rpartition("/")[2]],
+        [c for c in table.columns if fold(c.name).endswith(f".{fold(text)}")],
     ):
         if len(found) > 1:
             numbers = listed([str(column.index + 1) for column in found])

@@ -108,7 +108,7 @@ class _Strays:
         is_blockage = is_common and not (is_named and count > 2 * len(self._values))
         if is_blockage or may_be_fade or not (is_abrupt or is_far):
             return
-        nearest = as_recorded(abs(self._nearest), unit)
+        nearest = float(as_recorded(abs(self._nearest), unit))
         if is_named:
             texts = [as_recorded(value, unit) for value in sorted(self._values, reverse=True)]
             values, option = listed(texts), " ".join(f"--missing={text}" for text in texts)
@@ -123,7 +123,7 @@ class _Strays:
         effect = f", and the rms moves by {shift_db:+.3g} dB" * moves_rms
         matters = is_abrupt and (moves_rms or self._jumps >= 2 * _TELLING_JUMPS)
         (account.suspect if matters else account.warn)(
-            f"Far {'above' if self._sign > 0 else 'below'} the rest, which ends at {nearest}, "
+            f"Far {'above' if self._sign > 0 else 'below'} the rest, which ends at {nearest:.4g}, "
             f"{'lies' if count == 1 else 'lie'} {counted(count, 'sample')} ({values}){effect}. "
             f"To leave out glitches or codes for no sample, give {option}"
         )

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from experiments.experiment import Doubles
 from experiments.traces.reading import names
 from experiments.traces.reading.axes import TIME, SampleAxis
-from experiments.traces.reading.cells import Kind, NumberReader, usual_kind
+from experiments.traces.reading.cells import Kind, NumberReader, taken, usual_kind
 from experiments.traces.reading.columns import head_numbers
 from experiments.traces.reading.moments import (
     COMPACT,
@@ -35,6 +36,7 @@ _TWO_PART_CLOCK = re.compile(r"\d+:\d\d")
 _YEAR_AT_EITHER_END = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 # From 2001 to 2065, in seconds since 1970.
 _UNIX_TIMES = (1e9, 3e9)
+_LARGE_COUNT = 1e9
 # Spreadsheets and MATLAB count days, and have got this far.
 _DAY_NUMBERS = ((3e4, 7e4), (7.2e5, 7.6e5))
 
@@ -65,12 +67,15 @@ def plan_times(
         unit = reading.distance_unit or _find_length_unit(column, account)
     account.note(f"{label}, in {unit}")
 
+    numbers = head_numbers(table, column)
+    origin = int(numbers[0]) if numbers.size and _LARGE_COUNT < numbers[0] < 2**63 else 0
+
     def make() -> TimeReader:
         read = NumberReader(reading.missing, reading.decimal, table.decimal)
         midnights, day = Midnights(), SECONDS_IN["d"]
 
         def scaled(cells: Cells) -> Doubles:
-            values: Doubles = read(cells).real.astype(float) * (SECONDS_IN | METRES_IN)[unit]
+            values = _counted_from(origin, cells, read) * (SECONDS_IN | METRES_IN)[unit]
             if unit == "d":
                 # A spreadsheet's time of day is a fraction of a day.
                 is_clock = (values >= 0) & (values < day)
@@ -80,6 +85,16 @@ def plan_times(
         return scaled
 
     return make
+
+
+def _counted_from(origin: int, cells: Cells, read: NumberReader) -> Doubles:
+    """A double would round today's Unix time to 256 ns, so the origin is taken off first."""
+    values: Doubles = read(cells).real.astype(float) - origin
+    if origin > 2**53:
+        known = np.flatnonzero(np.abs(values) < 2**62)
+        with suppress(ValueError, OverflowError):
+            values[known] = np.array(taken(cells, known), np.int64) - origin
+    return values
 
 
 def _plan_moments(
