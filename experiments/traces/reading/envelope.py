@@ -101,21 +101,30 @@ def open_envelope(
     Unless it `needs_times`, a file that has none is read along `ORDER`, at a rate of 1.
     `hysteresis_db` is what the caller will apply, so that no warning advises it again.
     """
-    shown = printable(os.fspath(path))
+    shown, account = printable(os.fspath(path)), Account()
     with ExitStack() as stack:
         try:
-            envelope = _read(Path(path).expanduser(), reading, stack, needs_times, hysteresis_db)
+            envelope = _read(
+                Path(path).expanduser(), reading, account, stack, needs_times, hysteresis_db
+            )
         except Unreadable as error:
-            raise InputError(f"{shown}: {error}") from error.__cause__
+            # What was misread before may be the cause.
+            raise InputError(
+                ". ".join([f"{shown}: {error}", *account.suspicions])
+            ) from error.__cause__
         except OSError as error:
             raise InputError(f"{shown}: cannot be read: {error.strerror}") from None
         yield envelope
 
 
 def _read(
-    path: Path, reading: Reading, stack: ExitStack, needs_times: bool, hysteresis_db: float
+    path: Path,
+    reading: Reading,
+    account: Account,
+    stack: ExitStack,
+    needs_times: bool,
+    hysteresis_db: float,
 ) -> Envelope:
-    account = Account()
     table = open_table(path, reading, account, stack)
     samples = Samples(table, reading, account, needs_times)
     axis, window = samples.axis, window_of(reading, samples.axis, account)
@@ -164,7 +173,7 @@ def _read(
         rms=rms,
         axis=axis,
         window=window,
-        suspects_misreading=account.suspects_misreading,
+        suspects_misreading=bool(account.suspicions),
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
     )

@@ -35,7 +35,8 @@ class Account:
     """What was read and what was dropped."""
     warnings: list[str] = field(default_factory=list)
     """Reasons to doubt it."""
-    suspects_misreading: bool = False
+    suspicions: list[str] = field(default_factory=list)
+    """Those of the warnings that say that the file may have been misread."""
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -48,7 +49,7 @@ class Account:
     def suspect(self, text: str) -> None:
         """Warn that the samples may not be those meant, so that no level is called reliable."""
         self.warn(text)
-        self.suspects_misreading = True
+        self.suspicions += [text] * (text not in self.suspicions)
 
 
 def quoted(text: object) -> str:
