@@ -65,6 +65,11 @@ def _log_gamma(mp: Context, x: Number) -> Number:
     return mp.loggamma(x)
 
 
+def _bessel_i(mp: Context, order: Number, x: Number) -> Number:
+    """mpmath 1.3 takes a limit at a negative whole order, for seconds, where I is even in it."""
+    return mp.besseli(abs(order) if mp.isint(order) else order, x)
+
+
 def _marcum(mp: Context, m: Number, a: Number, b: Number) -> Number:
     """The Poisson mixture of upper gamma functions, whose terms are all positive."""
     if not b:
@@ -217,7 +222,7 @@ SPECIAL: dict[str, Special] = {
     "erfi": Special("x", _mp("erfi")),
     "erfinv": _elementary("erfinv", quick.usual(special.erfinv), *_WITHIN_1),
     "qfunc": Special("x", lambda mp, x: mp.erfc(x / mp.sqrt(2)) / 2, quick.qfunc),
-    "besseli": Special("nu, x", _mp("besseli"), quick.modified_bessel(special.ive, 1)),
+    "besseli": Special("nu, x", _bessel_i, quick.modified_bessel(special.ive, 1)),
     "besselk": Special("nu, x", _mp("besselk"), quick.modified_bessel(special.kve, -1)),
     "besselj": Special("nu, x", _mp("besselj"), quick.bessel(special.jv)),
     "bessely": Special("nu, x", _mp("bessely"), quick.bessel(special.yv)),
