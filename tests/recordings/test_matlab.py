@@ -180,10 +180,11 @@ def test_objects_are_skipped_with_the_way_to_save_them(write, tmp_path, read, re
     assert_allclose(found.db, LEVELS[0])
     assert "the table 'T'" in found.warnings
     assert "cellstr(site)" in read(path, variable="h").notes
-    assert refusal(path, variable="x").endswith("Choose from: 'h' (1×12)")
+    assert "Choose from: 'h' (1×12). Skipped" in refusal(path, variable="x")
     assert "writetable(T," in refusal(path, variable="T.rssi")
     assert "posixtime(run.when)" in refusal(path, time_column="run.when")
     assert "writetable(T," in refusal(write(path, {"fs": 5}))
+    assert "posixtime(run.when)" in refusal(write(path, {"h": LEVELS[0]}))
 
 
 def test_a_link_in_a_mat_file_is_not_followed(tmp_path, refusal):

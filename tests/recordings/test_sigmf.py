@@ -162,6 +162,11 @@ def test_capture_times_show_a_loss_and_nothing_else(rate, seconds, gaps, pair, r
     assert read(pair(captures=captures, sample_rate=rate)).gaps == gaps
 
 
+def test_a_break_of_unknown_length_is_not_joined_in_silence(pair, read):
+    path = pair(captures=[{}, {"sample_start": 9, "global_index": 500}])
+    assert "whose length is not known" in read(path, max_gap=2).warnings
+
+
 def test_a_retuning_is_a_gap_and_a_warning(pair, read):
     found = read(pair(captures=[{"frequency": 1e9}, {"sample_start": 9, "frequency": 2e9}]))
     assert found.gaps == [9]

@@ -153,3 +153,9 @@ def test_unix_stamps_keep_every_digit(start, step, rate, save, read):
     rows = "".join(f"{start + n * step},{-60 - n % 7}\n" for n in range(50))
     found = read(save(f"ts,rssi\n{rows},-61\n"))
     assert (found.rate, found.gaps) == (rate, [])
+
+
+@pytest.mark.parametrize(("stated", "is_warned_of"), [(10, False), (20, True)])
+def test_a_stated_rate_is_compared_with_the_times(stated, is_warned_of, tmp_path, read):
+    np.savez(tmp_path / "a.npz", t=np.arange(9) / 10, rssi=-60.0 - np.arange(9), fs=stated)
+    assert ("own sample rate" in read(tmp_path / "a.npz").warnings) == is_warned_of

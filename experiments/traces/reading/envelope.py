@@ -108,9 +108,8 @@ def open_envelope(
                 Path(path).expanduser(), reading, account, stack, needs_times, hysteresis_db
             )
         except Unreadable as error:
-            # What was misread before may be the cause.
             raise InputError(
-                ". ".join([f"{shown}: {error}", *account.suspicions])
+                ". ".join([f"{shown}: {error}", *dict.fromkeys(account.clues)])
             ) from error.__cause__
         except OSError as error:
             raise InputError(f"{shown}: cannot be read: {error.strerror}") from None
@@ -144,6 +143,9 @@ def _read(
         strays.add(chunk.values)
     rate = timing.sample_rate(samples.stated_rate, samples.has_times, account)
     timing.report(account)
+    used, tolerance = (reading.rate, 1e-6) if reading.rate else (samples.stated_rate or rate, 0.01)
+    if table.sample_rate and not math.isclose(used, table.sample_rate, rel_tol=tolerance):
+        account.warn(f"The file's own sample rate, {table.sample_rate:g} Hz, was not used")
     if values.is_constant:
         raise samples.constant()
     values.report_steps(math.inf if axis is ORDER else hysteresis_db, account)
@@ -173,7 +175,7 @@ def _read(
         rms=rms,
         axis=axis,
         window=window,
-        suspects_misreading=bool(account.suspicions),
+        suspects_misreading=account.suspects_misreading,
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
     )

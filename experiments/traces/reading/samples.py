@@ -51,8 +51,6 @@ class Samples:
             self._make_time_reader = plan_times(table, self.axis, self._times, reading, account)
         own_rate = 1.0 if self.axis is ORDER else table.sample_rate
         self.stated_rate = reading.rate or (None if self._times else own_rate)
-        if table.sample_rate and abs((self.stated_rate or 0) / table.sample_rate - 1) > 1e-6:
-            account.warn(f"The file's own sample rate, {table.sample_rate:g} Hz, was not used")
         self.unit = ""
         """Known once a valid sample has been read."""
 
@@ -84,6 +82,11 @@ class Samples:
             rows += len(whole.rows)
             slab = self._filter(whole)
             was_lost |= slab.follows_break
+            if slab.follows_break and 0 < (self._reading.max_gap or 0) < np.inf and not read_times:
+                self._account.warn(
+                    "--max-gap joined the recording's breaks, whose length is not known, "
+                    "and counted no time for them"
+                )
             if not (count := len(slab.rows)):
                 continue
             self._links.watch(slab)

@@ -35,8 +35,9 @@ class Account:
     """What was read and what was dropped."""
     warnings: list[str] = field(default_factory=list)
     """Reasons to doubt it."""
-    suspicions: list[str] = field(default_factory=list)
-    """Those of the warnings that say that the file may have been misread."""
+    clues: list[str] = field(default_factory=list)
+    """Those of either that may be the cause of a later refusal, and are given with it."""
+    suspects_misreading: bool = False
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -49,7 +50,8 @@ class Account:
     def suspect(self, text: str) -> None:
         """Warn that the samples may not be those meant, so that no level is called reliable."""
         self.warn(text)
-        self.suspicions += [text] * (text not in self.suspicions)
+        self.clues.append(text)
+        self.suspects_misreading = True
 
 
 def quoted(text: object) -> str:

@@ -87,7 +87,8 @@ def workspace_table(workspace: Struct, source: OpenFile) -> Columnar:
     if objects:
         has_rival = any(value.kind in _MAY_HOLD_SIGNAL for value in objects.values())
         is_guessed = has_rival and reading.variable is None
-        (account.warn if is_guessed else account.note)(f"Skipped {_skipped(objects)}")
+        account.clues.append(f"Skipped {_skipped(objects)}")
+        (account.warn if is_guessed else account.note)(account.clues[-1])
     return table_of(variables, reading, account)
 
 
