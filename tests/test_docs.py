@@ -23,6 +23,7 @@ PAGES = [
     "docs/models.md",
     "docs/systems.md",
     "docs/own-formulas.md",
+    "docs/measure.md",
 ]
 SMALL_BUDGETS = {
     "run": "--workers 1 --set stop.periods=2000",

@@ -15,7 +15,9 @@ from experiments.errors import InputError
 
 RecordingPath = Annotated[
     str,
-    typer.Argument(metavar="FILE", help="CSV or other text, xlsx, npy, mat, HDF5, SigMF or raw."),
+    typer.Argument(
+        metavar="FILE", help="CSV, JSON, xlsx, mat, npy, HDF5, SigMF, WAV, raw and more."
+    ),
 ]
 HysteresisDb = Annotated[
     float,

@@ -177,7 +177,7 @@ class Character:
             self._add_changes(chunk)
             for block, part in block_parts(first, chunk.values.size, self._envelope.samples):
                 self._sums[block] += chunk.values[part].sum()
-                self._energies[block] += chunk.values[part] @ chunk.values[part]
+                self._energies[block] += np.square(chunk.values[part]).sum()
                 self._sizes[block] += part.stop - part.start
             first += chunk.values.size
             yield chunk
