@@ -3,7 +3,7 @@
 # pathlib raises on an unknown ~user or a name that is too long, where os.path does not.
 # ruff: noqa: PTH110, PTH111, PTH112
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os.path import exists, expanduser, isdir
 from pathlib import Path
@@ -34,7 +34,7 @@ from experiments.encodings import read_text
 from experiments.errors import ConfigError, InputError, Problem, broken, located, within
 from experiments.experiment import Experiment, Plot
 from experiments.own_formulas.gathering import Gathered
-from experiments.text import as_typed, did_you_mean, fold
+from experiments.text import did_you_mean, fold
 from fadesim import Channel
 
 Source = str | Path | Mapping[str, Any]
@@ -143,7 +143,6 @@ def _experiment(root: Tree, name: str, formulas: Gathered | None, has_levels: bo
             source = _OF_A_TABLE * bool(formulas and formulas.levels())
             problem = Problem(problem.rule + source, problem.path)
         raise root.explain(problem) from None
-    _mark_own_words([config.name, config.title, *(case.label for case in cases)])
     return Experiment(
         name=config.name,
         cases=cases,
@@ -158,15 +157,6 @@ def _experiment(root: Tree, name: str, formulas: Gathered | None, has_levels: bo
         plot=plot,
         config=config.as_json(),
     )
-
-
-def _mark_own_words(texts: Iterable[str | None]) -> None:
-    """Those of a bundled config are ours, even when they come from a stored run."""
-    if foreign := {text for text in texts if text and not text.isascii()}:
-        ours = "".join(map(read_text, bundled().values()))
-        for text in foreign:
-            if f'"{text}"' not in ours and f": {text}\n" not in ours:
-                as_typed(text)
 
 
 def _settle_defaults(

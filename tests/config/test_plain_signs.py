@@ -13,7 +13,7 @@ from experiments import text
 from experiments.catalogue import MODELS
 from experiments.cli import main
 from experiments.cli.app import app
-from experiments.config import bundled, load
+from experiments.config import bundled
 from fadesim.spectra import SHAPES
 
 ROOT = Path(__file__).parents[2]
@@ -81,6 +81,7 @@ def test_the_list_keeps_its_columns(piped):
         ("near 1/√(2π), or √2", "near 1/sqrt(2pi), or sqrt(2)"),
         ("mρ² ≪ ms − 1", "m rho^2 << ms - 1"),
         ("κ-µ × κ-µ", "kappa-mu × kappa-mu"),
+        ("light, β = 0", "light, beta = 0"),
         ("Größe 5 µs", "Größe 5 µs"),
         ("runs/κ/report.html", r"runs/\u03ba/report.html"),
         ("ΑΒΓ 信", r"\u0391\u0392\u0393 \u4fe1"),
@@ -98,9 +99,3 @@ def test_a_users_words_are_not_turned_into_others(piped):
     system = "{model: system, sources: {x: rayleigh}, value: 'x ≥ 1'}"
     Path("a.yaml").write_text(f"levels: [1]\nchannel: {system}", "utf-8")
     assert r"x \u2265 1" in piped("ascii", "durations", "a.yaml")
-
-
-def test_a_bundled_label_is_ours_and_a_users_is_theirs():
-    ours = load("papers/trigui2008-fig3").cases[0].label
-    theirs = load({"channel": {"model": "rayleigh"}, "cases": [{"label": "κ"}]}).cases[0].label
-    assert [text.encodable(x, "ascii") for x in (ours, theirs)] == ["light, beta = 0", r"\u03ba"]
