@@ -17,6 +17,11 @@ that the intervals cover the truth over many seeds, as in `tests/fitting/recover
 # flank of a fade are nearly equal.
 _RAGGED = 0.2
 _LEAST_WORTH = 2.0
+# Samples count as independent unless the first lags correlate by two standard errors, or notably:
+# a false alarm only widens an interval. `tests/fitting/few_samples_study.py` shows what is covered.
+_FIRST_LAGS = 4
+_NOTABLE_CORRELATION = 0.3
+_WINDOWS = 8
 
 
 def is_monotonic(amplitudes: Doubles) -> bool:
@@ -40,14 +45,21 @@ def worth_of(amplitudes: Doubles) -> float:
 
 
 def _clump(series: Doubles) -> float:
-    """The samples that are worth one: the sum of the autocorrelation, up to its first zero."""
+    """The samples that are worth one: the sum of the autocorrelation over all lags."""
     size, centred = series.size, series - series.mean()
     sums = np.correlate(centred, centred, "full")[size - 1 :]
     correlations = sums[1:] / (sums[0] or 1)
-    # Within its standard error, the first lag shows nothing.
-    if correlations[0] < 1 / math.sqrt(size):
+    first = np.cumsum(correlations[:_FIRST_LAGS]) / np.sqrt(np.arange(1, _FIRST_LAGS + 1))
+    if first.max() < min(2 / math.sqrt(size), _NOTABLE_CORRELATION):
         return 1.0
-    lags = int(np.argmax(correlations <= 0))
+    # The first lobe is known well. Fading has further ones, which a wide window finds roughly.
+    lobe = np.ones(np.argmax(correlations <= 0))
+    window = np.linspace(1, 0, size // _WINDOWS + 2)[1:-1]
+    return max(_summed(correlations, lobe), _summed(correlations, window))
+
+
+def _summed(correlations: Doubles, weights: Doubles) -> float:
+    size = correlations.size + 1
     # Taking out the mean takes this share of the sum with it.
-    lost = min((2 * lags + 1) / size, 1 - 1 / size)
-    return float(1 + 2 * LONG_MEMORY * correlations[:lags].sum()) / (1 - lost)
+    lost = min(1 + 2 * weights.sum(), size - 1) / size
+    return float(LONG_MEMORY * (1 + 2 * weights @ correlations[: weights.size]) / (1 - lost))

@@ -89,7 +89,9 @@ def _settings(fit: Fit) -> str:
 def notes(survey: Survey, crossings: UsableCounts | None) -> Iterator[str]:
     source = f"from {survey.shares.size} bins of amplitude"
     if isinstance(survey, BlocklessSurvey) and survey.values:
-        source = f"by maximum likelihood, from {survey.values.shares.size} distinct values"
+        source = (
+            f"by maximum likelihood, from {counted(survey.values.shares.size, 'distinct value')}"
+        )
     worth = f"worth about {float(f'{survey.independent_samples:.2g}'):,.0f} independent ones"
     if not crossings and survey.independent_samples > survey.samples - 1:
         worth = "taken as independent"
@@ -113,7 +115,7 @@ def on_recording(survey: Survey, crossings: UsableCounts | None) -> Iterator[str
             "The values seem sorted, so no model is confirmed or rejected. If they were taken "
             "within a fade of each other, the intervals are too narrow: give them as recorded"
         )
-    elif not crossings and survey.is_white and survey.independent_samples > survey.samples / 2:
+    elif not crossings and (survey.is_white or survey.independent_samples > survey.samples - 1):
         yield (
             "Neighbouring samples seem unrelated. If that is because a closely sampled trace was "
             "shuffled, the intervals are too narrow and the verdicts too strict"
