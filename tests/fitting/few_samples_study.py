@@ -1,6 +1,6 @@
 """How often the intervals cover the truth when the distribution is fitted alone. Too slow to test.
 
-python tests/fitting/few_samples_study.py [SEEDS [KIND ...]]
+python tests/fitting/few_samples_study.py [KIND ...]
 """
 
 import logging
@@ -14,7 +14,8 @@ from plain_traces import draws, envelope
 import experiments
 
 CHANNELS = [("rice", "k", 8), ("rice", "k", 1), ("nakagami", "m", 2)]
-SIZES = (10, 50, 300, 999, 1000)
+SEEDS = 60
+SIZES = (10, 50, 300, 1000)
 
 
 def correlated(per_period):
@@ -39,18 +40,18 @@ KINDS = {
 }
 
 
-def study(kind, samples, seeds, path):
+def study(kind, samples, path):
     shapes, scales, rejected = [], [], []
     for model, key, truth in CHANNELS:
         fits = []
-        for seed in range(1, seeds + 1):
+        for seed in range(1, SEEDS + 1):
             np.save(path, KINDS[kind](model, {key: truth}, samples=samples, seed=seed))
             fits.append(experiments.fit(path, model, unit="amplitude").best)
-        shapes.append(np.mean([covers(fit.intervals[key], truth) for fit in fits]))
+        shapes += [covers(fit.intervals[key], truth) for fit in fits]
         scales += [covers(fit.intervals["rms_db"], 0) for fit in fits]
         rejected += [fit.verdict == "disagrees" for fit in fits]
     print(
-        f"{kind:<14} {samples:>5}  shapes covered {', '.join(f'{share:.1%}' for share in shapes)}; "
+        f"{kind:<14} {samples:>5}  covered: shape {np.mean(shapes):.1%}, "
         f"rms {np.mean(scales):.1%}; rejected {sum(rejected)} of {len(rejected)}",
         flush=True,
     )
@@ -63,6 +64,6 @@ def covers(interval, truth):
 if __name__ == "__main__":
     logging.disable()
     with tempfile.TemporaryDirectory() as folder:
-        for kind in sys.argv[2:] or KINDS:
+        for kind in sys.argv[1:] or KINDS:
             for samples in SIZES:
-                study(kind, samples, int((sys.argv[1:] or [200])[0]), Path(folder, "trace.npy"))
+                study(kind, samples, Path(folder, "trace.npy"))

@@ -26,7 +26,7 @@ def config_text(fit: Fit, survey: Survey, name: str) -> str:
     if fit.doppler_hz:
         channel["doppler_hz"] = fit.doppler_hz
         title += ", at 1 m/s" * (survey.axis is DISTANCE)
-    ends = survey.levels_db[[0, -1]] + survey.rms_db - fit.rms_db
+    ends = survey.as_fitted.levels_db[[0, -1]] + survey.rms_db - fit.rms_db
     config = {
         "title": title,
         "channel": channel,

@@ -22,6 +22,7 @@ _LEAST_WORTH = 2.0
 _FIRST_LAGS = 4
 _NOTABLE_CORRELATION = 0.3
 _WINDOWS = 8
+_MOST_LOST = 0.5
 
 
 def is_monotonic(amplitudes: Doubles) -> bool:
@@ -61,5 +62,5 @@ def _clump(series: Doubles) -> float:
 def _summed(correlations: Doubles, weights: Doubles) -> float:
     size = correlations.size + 1
     # Taking out the mean takes this share of the sum with it.
-    lost = min(1 + 2 * weights.sum(), size - 1) / size
+    lost = min((1 + 2 * weights.sum()) / size, _MOST_LOST)
     return float(LONG_MEMORY * (1 + 2 * weights @ correlations[: weights.size]) / (1 - lost))

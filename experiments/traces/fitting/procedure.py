@@ -20,7 +20,7 @@ from experiments.traces.fitting.motion import (
 from experiments.traces.fitting.order import LONG_MEMORY
 from experiments.traces.fitting.profiles import Region, explore, local_minima
 from experiments.traces.fitting.results import Fit
-from experiments.traces.fitting.survey import BLOCKS, FALSE_ALARM, BlocklessSurvey, Survey
+from experiments.traces.fitting.survey import BLOCKS, FALSE_ALARM, Survey
 
 DISTRIBUTION_DIFFERS = "its amplitude distribution differs from the recording's"
 LCR_DIFFERS = "its LCR differs from the recording's"
@@ -68,7 +68,7 @@ def fit_model(
     """Without `crossings`, only the distribution. The `score` is not yet relative to the best."""
     misfit = binned = Misfit(candidate, survey)
     distinct = survey.shares.size
-    if isinstance(survey, BlocklessSurvey) and survey.values:
+    if survey.values:
         misfit, distinct = Likelihood(candidate, survey, survey.values), survey.values.shares.size
     region = explore(misfit)
     best, independent = region.best, survey.independent_samples
@@ -96,6 +96,7 @@ def fit_model(
     intervals["rms_db"] = survey.rms_db + _DB_PER_NEPER * low, survey.rms_db + _DB_PER_NEPER * high
     undetermined += ["rms_db"] * (high - low > math.log(_WIDEST_FACTOR))
     reasons = (*faults, *doubts, *[UNTESTABLE] * (distinct <= best.position.size + 2))
+    shares = Misfit(candidate, survey.as_fitted).at(best.position).shares
     return Fit(
         model=candidate.model.name,
         parameters=parameters,
@@ -108,7 +109,7 @@ def fit_model(
         verdict="disagrees" if faults else "inconclusive" if reasons else "agrees",
         covers=("distribution", "lcr") if crossings else ("distribution",),
         reasons=reasons,
-        cdf_error=_cdf_error(misfit, best),
+        cdf_error=float(np.abs(np.cumsum(shares - survey.as_fitted.shares)).max()),
         lcr_error=error,
     )
 
@@ -146,12 +147,3 @@ def distribution_differs(misfit: Misfit, best: Point) -> bool:
     effective = max(variances.sum() ** 2 / max(np.sum(variances**2), 1e-300), 1)
     critical = stats.f.isf(FALSE_ALARM, effective, effective * (BLOCKS - 1))
     return bool(best.distance > critical * expected)
-
-
-def _cdf_error(misfit: Misfit, best: Point) -> float:
-    survey = misfit.survey
-    if isinstance(misfit, Likelihood):
-        # Its bins are few, so all the levels are looked at.
-        survey = survey.with_tails or survey
-        best = Misfit(misfit.candidate, survey).at(best.position)
-    return float(np.abs(np.cumsum(best.shares - survey.shares)).max())

@@ -19,7 +19,7 @@ from experiments.experiment import LEVEL_LABELS, STATISTIC_NAMES, Doubles, Mask
 from experiments.text import one_line
 from experiments.traces.fitting.motion import UsableCounts
 from experiments.traces.fitting.results import Fit, Fitting
-from experiments.traces.fitting.survey import T_95, BlocklessSurvey, Survey
+from experiments.traces.fitting.survey import T_95, Survey
 from experiments.traces.fitting.wording import legend, quantities
 from experiments.traces.measuring.counting import Estimates
 from experiments.traces.reading.values import NEPERS_PER_DB
@@ -70,11 +70,11 @@ def measured(fitted_to: Survey, statistic: str) -> Measured:
 
 def _distribution(fitted_to: Survey, statistic: str) -> Measured:
     """The pdf is that of the level in dB, which shows both tails."""
-    is_by_value = isinstance(fitted_to, BlocklessSurvey) and bool(fitted_to.values)
     # Bins of one or two samples would show only noise.
-    survey = fitted_to if is_by_value and statistic == "pdf" else fitted_to.with_tails or fitted_to
+    is_coarse = fitted_to.values and statistic == "pdf"
+    survey = fitted_to if is_coarse else fitted_to.with_tails or fitted_to
     levels, shares = survey.levels_db, survey.shares
-    noise, used = survey.noise * np.sqrt(shares), np.isin(survey.levels, fitted_to.levels)
+    noise, used = survey.noise * np.sqrt(shares), np.isin(survey.levels, fitted_to.as_fitted.levels)
     if statistic == "pdf":
         shares, noise, widths = shares[1:-1], noise[:, 1:-1], np.diff(levels)
         levels, used = (levels[1:] + levels[:-1]) / 2, used[1:] & used[:-1]
@@ -83,7 +83,7 @@ def _distribution(fitted_to: Survey, statistic: str) -> Measured:
         widths = np.ones(levels.size)
     variances = np.maximum(np.sum(noise**2, 0), shares * (1 - shares) / survey.samples)
     spread = np.exp(T_95 * np.sqrt(variances) / shares)
-    return Measured(levels, shares / widths, spread, used | is_by_value)
+    return Measured(levels, shares / widths, spread, used)
 
 
 def fitted(fit: Fit, statistic: str, levels_db: Doubles, rms_db: float) -> Doubles:
@@ -131,6 +131,7 @@ def draw(fitting: Fitting, survey: Survey, statistic: str, name: str) -> Figure:
         ratios.append(fitted(fit, statistic, data.levels_db, fitting.rms_db) / data.values)
         lower.plot(data.levels_db, _drawable(ratios[-1]), **style)
     low, high = data.values / data.spread, data.values * data.spread
+    high = np.minimum(high, 1) if statistic == "cdf" else high
     main.vlines(data.levels_db, low, high, color=INK, linewidth=0.5, zorder=3)
     for chosen, face, _ in kinds:
         main.plot(data.levels_db[chosen], data.values[chosen], mfc=face, zorder=4, **_MARKER)

@@ -26,8 +26,7 @@ T_95 = float(stats.t.ppf(0.975, BLOCKS - 1))
 # Low, since a user tries many models on many recordings.
 FALSE_ALARM = 0.001
 
-# `tests/fitting/few_samples_study.py` shows what is recovered from the first, and on both sides of
-# the last.
+# `tests/fitting/few_samples_study.py` shows how well the intervals cover at such sizes.
 _LEAST_SAMPLES = 10
 _LEAST_FOR_LCR = 4 * BLOCKS
 _LEAST_FOR_BINS = 1000
@@ -37,8 +36,8 @@ _LEAST_BLOCKS = BLOCKS // 2
 _TAIL_SHARE = 0.05
 _LEAST_IN_BIN = 5  # The usual rule for a χ² test.
 
-# Four standard errors below 1 in 250 samples, and fewer could confirm nothing anyway.
-_WHITE_SHARE = 0.75
+# The share is over three standard errors below 1 in this many samples.
+_WHITE_SHARE, _LEAST_TO_JUDGE = 0.75, 200
 
 _MOST_SAMPLES = 2**20
 
@@ -67,6 +66,8 @@ class Survey:
     doubts: tuple[str, ...]
     """How the trace differs from well-sampled, stationary fading."""
     is_sorted: bool = False
+    values: RoundedValues | None = None
+    """As ratios to the recording's rms, where they are few and are fitted one by one."""
     with_tails: "Survey | None" = None
     """The same with the levels that are reached too rarely to be fitted to, for the figures."""
 
@@ -88,11 +89,16 @@ class Survey:
 
     @property
     def is_white(self) -> bool:
-        """Whether the middle level is crossed about as often as by unrelated samples."""
+        """Whether neighbours seem unrelated: the middle level is crossed about as often as then."""
         below = np.cumsum(self.shares)[:-1]
         middle = np.abs(below - 0.5).argmin()
         unrelated = below[middle] * (1 - below[middle]) * self.steps.sum()
         return bool(self.crossings[:, middle].sum() >= _WHITE_SHARE * unrelated)
+
+    @property
+    def as_fitted(self) -> "Survey":
+        """With every level that has a say: bins only test a fit that was made to `values`."""
+        return self.with_tails if self.values and self.with_tails else self
 
     @property
     def log_rms(self) -> float:
@@ -130,8 +136,6 @@ class BlocklessSurvey(Survey):
     """Of samples that are too few for blocks, or sorted. They count as `worth` independent ones."""
 
     worth: float
-    values: RoundedValues | None
-    """As ratios to the recording's rms, where they are few."""
 
     @cached_property
     def noise(self) -> Doubles:
@@ -145,6 +149,10 @@ class BlocklessSurvey(Survey):
     @cached_property
     def independent_samples(self) -> float:
         return self.worth
+
+    @property
+    def is_white(self) -> bool:
+        return self.worth == self.samples or (self.samples >= _LEAST_TO_JUDGE and super().is_white)
 
 
 def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
@@ -163,10 +171,11 @@ def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
         whole = replace(whole, is_sorted=True, doubts=())
     if not (whole.why_no_lcr and (is_few or is_sorted)):
         return _pooled(whole, _well_visited(np.cumsum(whole.occupancy, axis=1)))
+    if is_few:
+        whole = replace(whole, values=rounded_values(thinned / envelope.rms))
     whole = BlocklessSurvey(
         **{field.name: getattr(whole, field.name) for field in fields(whole)},
         worth=float(samples) if is_sorted else worth_of(thinned),
-        values=rounded_values(thinned / envelope.rms) if is_few else None,
     )
     return _pooled(whole, _well_filled(np.cumsum(whole.occupancy.sum(0))))
 

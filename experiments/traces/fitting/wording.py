@@ -15,7 +15,7 @@ from experiments.traces.fitting.procedure import (
     UNTESTABLE,
 )
 from experiments.traces.fitting.results import Fit, Fitting
-from experiments.traces.fitting.survey import BlocklessSurvey, Survey
+from experiments.traces.fitting.survey import Survey
 from experiments.traces.reading.axes import DISTANCE
 
 _CLEAR_DIFFERENCE = 6.0  # In a Bayesian information criterion, that is odds of about 20 to 1.
@@ -88,7 +88,7 @@ def _settings(fit: Fit) -> str:
 
 def notes(survey: Survey, crossings: UsableCounts | None) -> Iterator[str]:
     source = f"from {survey.shares.size} bins of amplitude"
-    if isinstance(survey, BlocklessSurvey) and survey.values:
+    if survey.values:
         source = (
             f"by maximum likelihood, from {counted(survey.values.shares.size, 'distinct value')}"
         )
@@ -115,15 +115,13 @@ def on_recording(survey: Survey, crossings: UsableCounts | None) -> Iterator[str
             "The values seem sorted, so no model is confirmed or rejected. If they were taken "
             "within a fade of each other, the intervals are too narrow: give them as recorded"
         )
-    elif not crossings and (survey.is_white or survey.independent_samples > survey.samples - 1):
+    elif not crossings and survey.is_white:
         yield (
             "Neighbouring samples seem unrelated. If that is because a closely sampled trace was "
             "shuffled, the intervals are too narrow and the verdicts too strict"
         )
-    # With few samples, the doubt that `on_fits` gives says it all.
-    if survey.independent_samples < LEAST_INDEPENDENT_SAMPLES <= survey.samples or (
-        survey.independent_samples < min(LEAST_INDEPENDENT_SAMPLES, survey.samples / 2)
-    ):
+    is_slow = crossings or survey.independent_samples < survey.samples
+    if is_slow and survey.independent_samples < LEAST_INDEPENDENT_SAMPLES:
         yield (
             f"The recording is too short for how slowly it changes: it is worth under "
             f"{LEAST_INDEPENDENT_SAMPLES} independent samples, too few to tell models apart or to "
