@@ -152,17 +152,20 @@ def on_fits(fits: Sequence[Fit], candidates: Sequence[Candidate]) -> Iterator[st
         )
 
 
+def _faults(fit: Fit) -> list[str]:
+    return [reason for reason in fit.reasons if reason in _FAULTS]
+
+
 def _no_model_fits(best: Fit, tried: int) -> str:
     subject = f"No model fits. The nearest is {best.model}" if tried > 1 else f"{best.model} fails"
     errors = f"the CDF is off by up to {best.cdf_error:.2g}"
     if best.lcr_error is not None:
         errors += f", and the LCR by {percent_text(round(best.lcr_error, 3))} on average"
-    faults = [reason for reason in best.reasons if reason in _FAULTS]
-    return f"{subject}: {'; '.join(faults)} ({errors})"
+    return f"{subject}: {'; '.join(_faults(best))} ({errors})"
 
 
 def _hint(fits: Sequence[Fit], candidates: Sequence[Candidate]) -> str:
     """A model that fails only by its LCR need not be the nearest, and yet may be the right one."""
-    in_shape = {each.model for each in fits if DISTRIBUTION_DIFFERS not in each.reasons}
+    in_shape = {each.model for each in fits if _faults(each) == [LCR_DIFFERS]}
     names = [c.model.name for c in candidates if c.model.name in in_shape and c.could_free_ratio]
     return f". Try --free doppler_ratio: only the LCR rejects {listed(names)}" if names else ""
