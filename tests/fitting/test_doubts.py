@@ -38,8 +38,14 @@ def test_white_noise_that_looks_like_rayleigh_confirms_nothing(fit):
     fitting = fit(np.random.default_rng(1).rayleigh(size=20_000), FEW)
     best = fitting.best
     assert (best.model, best.verdict) == ("rayleigh", "inconclusive")
-    assert (best.intervals["doppler_hz"], best.undetermined) == (None, ("doppler_hz",))
+    assert best.doppler_hz is None
     assert "white noise" in fitting.warnings[0]
+
+
+def test_fades_that_the_sampling_does_not_resolve_give_no_interval(fit, envelope):
+    noise = np.random.default_rng(1).lognormal(sigma=0.3, size=2**13)
+    best = fit(envelope("rayleigh", samples=2**13, per_period=5) * noise, "rayleigh").best
+    assert (best.intervals["doppler_hz"], best.undetermined) == (None, ("doppler_hz",))
 
 
 def test_a_short_recording_cannot_tell_models_apart(fit, envelope):

@@ -1,4 +1,4 @@
-"""What the order of the samples says of their independence, where blocks cannot show it."""
+"""What the order of the samples says of their independence."""
 
 import math
 
@@ -7,6 +7,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from experiments.experiment import Doubles
+from experiments.traces.measuring.counting import Integers
 
 LONG_MEMORY = 1.4
 """By how much blocks, or the first lags, understate a variance. The power of Jakes fading stays
@@ -16,6 +17,8 @@ that the intervals cover the truth over many seeds, as in `tests/fitting/recover
 # Neighbouring steps between sorted draws differ by half their sum, in the median. Those along one
 # flank of a fade are nearly equal.
 _RAGGED = 0.2
+# Rayleigh fading has this share of the crossings of white noise at about 4 samples a period.
+_WHITE_SHARE = 0.9
 _LEAST_WORTH = 2.0
 # Samples count as independent unless the first lags correlate by two standard errors, or notably:
 # a false alarm only widens an interval. `tests/fitting/few_samples_study.py` shows what is covered.
@@ -36,6 +39,14 @@ def seems_sorted(amplitudes: Doubles) -> bool:
     steps = np.abs(np.diff(amplitudes))
     sums = steps[1:] + steps[:-1]
     return bool(np.median(np.abs(np.diff(steps))[sums > 0] / sums[sums > 0]) > _RAGGED)
+
+
+def seems_white(occupancy: Integers, crossings: Integers, steps: int) -> bool:
+    """Whether every level between the bins is crossed about as often as by unrelated samples."""
+    below = np.cumsum(occupancy)[:-1] / occupancy.sum()
+    chance = below * (1 - below)
+    expected, error = steps * chance, np.sqrt(steps * chance * (1 - 3 * chance))
+    return bool(np.all(crossings >= np.minimum(_WHITE_SHARE * expected, expected - 3 * error)))
 
 
 def worth_of(amplitudes: Doubles) -> float:

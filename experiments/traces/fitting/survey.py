@@ -14,7 +14,13 @@ from experiments.errors import InputError
 from experiments.experiment import Doubles, Mask
 from experiments.text import printable
 from experiments.traces.fitting.levels import RoundedValues, choose_levels, rounded_values
-from experiments.traces.fitting.order import LONG_MEMORY, is_monotonic, seems_sorted, worth_of
+from experiments.traces.fitting.order import (
+    LONG_MEMORY,
+    is_monotonic,
+    seems_sorted,
+    seems_white,
+    worth_of,
+)
 from experiments.traces.measuring.counting import Integers, with_hysteresis
 from experiments.traces.measuring.measurement import Character
 from experiments.traces.reading import Chunk, Envelope
@@ -35,9 +41,6 @@ _LEAST_LEVELS = 2
 _LEAST_BLOCKS = BLOCKS // 2
 _TAIL_SHARE = 0.05
 _LEAST_IN_BIN = 5  # The usual rule for a χ² test.
-
-# The share is over three standard errors below 1 in this many samples.
-_WHITE_SHARE, _LEAST_TO_JUDGE = 0.75, 200
 
 _MOST_SAMPLES = 2**20
 
@@ -65,6 +68,8 @@ class Survey:
     suspects_misreading: bool
     doubts: tuple[str, ...]
     """How the trace differs from well-sampled, stationary fading."""
+    is_white: bool
+    """Whether neighbouring samples seem unrelated."""
     is_sorted: bool = False
     values: RoundedValues | None = None
     """As ratios to the recording's rms, where they are few and are fitted one by one."""
@@ -86,14 +91,6 @@ class Survey:
     @property
     def levels_db(self) -> Doubles:
         return 20 * np.log10(self.levels)
-
-    @property
-    def is_white(self) -> bool:
-        """Whether neighbours seem unrelated: the middle level is crossed about as often as then."""
-        below = np.cumsum(self.shares)[:-1]
-        middle = np.abs(below - 0.5).argmin()
-        unrelated = below[middle] * (1 - below[middle]) * self.steps.sum()
-        return bool(self.crossings[:, middle].sum() >= _WHITE_SHARE * unrelated)
 
     @property
     def as_fitted(self) -> "Survey":
@@ -150,10 +147,6 @@ class BlocklessSurvey(Survey):
     def independent_samples(self) -> float:
         return self.worth
 
-    @property
-    def is_white(self) -> bool:
-        return self.worth == self.samples or (self.samples >= _LEAST_TO_JUDGE and super().is_white)
-
 
 def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
     """In bounded memory. Raises `InputError` if there is too little to fit."""
@@ -171,11 +164,14 @@ def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
         whole = replace(whole, is_sorted=True, doubts=())
     if not (whole.why_no_lcr and (is_few or is_sorted)):
         return _pooled(whole, _well_visited(np.cumsum(whole.occupancy, axis=1)))
+    worth = float(samples) if is_sorted else worth_of(thinned)
+    if samples < _LEAST_FOR_LCR:
+        whole = replace(whole, is_white=worth == samples)
     if is_few:
         whole = replace(whole, values=rounded_values(thinned / envelope.rms))
     whole = BlocklessSurvey(
         **{field.name: getattr(whole, field.name) for field in fields(whole)},
-        worth=float(samples) if is_sorted else worth_of(thinned),
+        worth=worth,
     )
     return _pooled(whole, _well_filled(np.cumsum(whole.occupancy.sum(0))))
 
@@ -183,6 +179,7 @@ def take_survey(envelope: Envelope, hysteresis_db: float) -> Survey:
 def _counted(envelope: Envelope, levels: Doubles, hysteresis_db: float, is_one_way: bool) -> Survey:
     character = Character(envelope)
     occupancy, crossings, pairs = _count(character.watching(envelope.chunks()), envelope, levels)
+    is_white = seems_white(occupancy.sum(0), crossings[0].sum(0), int(pairs[0].sum()))
     if hysteresis_db:
         dragged = with_hysteresis(envelope.chunks(), hysteresis_db)
         _, crossings, pairs = _count(dragged, envelope, levels)
@@ -191,6 +188,7 @@ def _counted(envelope: Envelope, levels: Doubles, hysteresis_db: float, is_one_w
         "only rises or only falls": is_one_way,
         NO_TIMES: envelope.axis is ORDER,
         NO_RUNS: not pairs[1].any(),
+        "is like white noise from sample to sample": is_white,
         "has no fade that ends" + " with this hysteresis" * bool(hysteresis_db): (
             not crossings[0].any()
         ),
@@ -206,6 +204,7 @@ def _counted(envelope: Envelope, levels: Doubles, hysteresis_db: float, is_one_w
         axis=envelope.axis,
         rms_db=envelope.rms_db,
         why_no_lcr=why_no_lcr,
+        is_white=is_white,
         suspects_misreading=envelope.suspects_misreading,
         # Roughness harms only the crossings.
         doubts=tuple(filter(None, [character.trend()]) if why_no_lcr else character.warnings()),
