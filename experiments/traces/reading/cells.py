@@ -22,6 +22,7 @@ _BLANKS |= {"null", "none", "nil", "inf", "+inf", "-inf", "infinity", "-infinity
 _BLANKS |= {"#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!"}
 _BLANKS |= {"indeterminate", "complexinfinity"}
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_PLAIN = re.compile(r"-?[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?")
 _NUMBER = re.compile(
     r"(?P<digits>[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d{1,3}(?:,\d{2,3})+(?:\.\d+)?"
     r"|\d{1,3}(?:\.\d{3})+(?:,\d+)?|\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?) ?(?P<unit>[a-zμ]*)"
@@ -70,6 +71,8 @@ def is_blank(cell: str) -> bool:
 
 def split_number(cell: str) -> tuple[str, str] | None:
     """The digits of a real number, and the unit that follows them."""
+    if _PLAIN.fullmatch(cell):
+        return cell, ""
     text = tidy(cell)
     match = _NUMBER.fullmatch(text) or _NUMBER.fullmatch(
         _POWER_OF_TEN.sub(r"e\1", PRECISION_MARK.sub("", text))
@@ -80,6 +83,8 @@ def split_number(cell: str) -> tuple[str, str] | None:
 
 
 def kind_of(cell: str) -> Kind:
+    if _PLAIN.fullmatch(cell):
+        return Kind.NUMBER
     text = tidy(cell)
     if text in _BLANKS:
         return Kind.BLANK

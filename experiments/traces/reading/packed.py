@@ -26,6 +26,7 @@ _PLUS, _MINUS, _POINT, _COMMA, _COLON, _SPACE, _ZERO, _SMALL_E, _LARGE_E = b"+-.
 _MARKS = {"point": _POINT, "comma": _COMMA, None: -1}
 _MOST_DIGITS = 19  # They fit in 64 bits.
 _FURTHEST_POWER = 250  # Nothing overflows or is subnormal.
+_EXACT_POWERS = np.array([float(10**power) for power in range(23)])
 
 
 class PackedCells(Sequence[str]):
@@ -153,8 +154,12 @@ def _read_numbers(
             power += sign * exponent
         if at != end or not count or significant > _MOST_DIGITS or abs(power) > _FURTHEST_POWER:
             continue
-        index = power + _FURTHEST_POWER
-        value = _nearest_double(digits, bits[index], scales[index])
+        if digits <= np.uint64(2**53) and 0 <= -power < len(_EXACT_POWERS):
+            # Both are exact, so the quotient is rounded only once.
+            value = float(np.int64(digits)) / _EXACT_POWERS[-power]
+        else:
+            index = power + _FURTHEST_POWER
+            value = _nearest_double(digits, bits[index], scales[index])
         if value > 0 or not (significant or is_negative):
             values[cell], is_left[cell] = -value if is_negative else value, False
     return np.flatnonzero(is_left)

@@ -238,12 +238,14 @@ def _batched(rows: Iterator[Row | PlainBlock]) -> Iterator[list[Row] | PlainBloc
 
 def _series_across(head: list[Row]) -> list[Row] | None:
     """The rows of a file that holds a few long series side by side in place of columns."""
+    if len(head) > 8 * MOST_ROWS_ACROSS:
+        return None
     rows = [filled(row) for row in head if holds_data(row[:20])]
     longest = max(map(len, rows), default=0)
     series = [row for row in rows if 2 * len(row) > longest]
     is_across = 0 < len(series) <= MOST_ROWS_ACROSS and longest > 2 * len(rows) + 1
     has_header = any(len(filled(row)) == longest and not holds_data(row[:20]) for row in head)
-    if not is_across or has_header or len(head) > 8 * MOST_ROWS_ACROSS:
+    if not is_across or has_header:
         return None
     if any(len(row) != longest for row in series):
         raise Unreadable(UNEQUAL_ROWS)
