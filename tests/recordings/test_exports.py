@@ -86,7 +86,8 @@ def test_one_of_several_traces_must_be_chosen(write, options, save, read, refusa
 
 def test_a_second_trace_is_found_far_below(save, read, refusal, monkeypatch):
     monkeypatch.setattr("experiments.traces.reading.formats.rows.HEAD_ROWS", 30)
-    monkeypatch.setattr("experiments.traces.reading.formats.lines.BLOCK", 20)
+    monkeypatch.setattr("experiments.traces.reading.formats.lines.BLOCK", 5)
+    monkeypatch.setattr("experiments.traces.reading.formats.lines._CAREFUL_ROWS", 1)
     path = save(rohde(DB, DB[::-1], DB - 1))
     assert "ends above line 53" in refusal(path)
     assert_allclose(read(path, variable=2).db, DB[::-1])

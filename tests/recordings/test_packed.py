@@ -65,15 +65,15 @@ def compare_paths(seeds, save, read, monkeypatch):
     """How many blocks went the quick way, and how many files were read and not refused."""
     blocks, column, accepted = [], PlainBlock.column, 0
     monkeypatch.setattr(PlainBlock, "column", lambda x, n: blocks.append(x) or column(x, n))
-    monkeypatch.setattr(lines, "BLOCK", 120)
+    monkeypatch.setattr(lines, "BLOCK", 30)
     monkeypatch.setattr(rows, "HEAD_ROWS", 16)
     monkeypatch.setattr(rows, "_SLAB_ROWS", 8)
     for seed in seeds:
         text, options = damaged_file(random.Random(seed))
         path = save(text)
-        monkeypatch.setattr(lines, "_CAREFUL_BLOCKS", 1)
+        monkeypatch.setattr(lines, "_CAREFUL_ROWS", 8)
         quick = outcome(read, path, options)
-        monkeypatch.setattr(lines, "_CAREFUL_BLOCKS", 10**9)
+        monkeypatch.setattr(lines, "_CAREFUL_ROWS", 10**9)
         careful = outcome(read, path, options)
         assert quick == careful, seed
         accepted += isinstance(quick, dict)

@@ -94,7 +94,7 @@ def _powers_of_ten() -> tuple[NDArray[np.uint64], Places]:
 
 @inlined
 def _is_digit(byte: int) -> bool:
-    return _ZERO <= byte <= _ZERO + 9
+    return (byte >= _ZERO) & (byte <= _ZERO + 9)
 
 
 @inlined
@@ -135,11 +135,12 @@ def _read_numbers(
         at += is_negative or data[at] == _PLUS
         digits, count, significant, whole = np.uint64(0), 0, 0, -1
         while at < end:
-            if _is_digit(data[at]):
-                digits = digits * np.uint64(10) + np.uint64(data[at] - _ZERO)
+            byte = data[np.uint64(at)]
+            if _is_digit(byte):
+                digits = digits * np.uint64(10) + np.uint64(byte - _ZERO)
                 count += 1
-                significant += significant > 0 or data[at] != _ZERO
-            elif data[at] == mark and whole < 0:
+                significant += (significant > 0) | (byte != _ZERO)
+            elif byte == mark and whole < 0:
                 whole = count
             else:
                 break
@@ -165,14 +166,12 @@ def _read_numbers(
     return np.flatnonzero(is_left)
 
 
-@inlined
+@kernel
 def _are_alike(data: Bytes, start: int, end: int, other_start: int, other_end: int) -> bool:
-    size, at = end - start, 0
-    if size != other_end - other_start:
-        return False
-    while at < size and data[start + at] == data[other_start + at]:
-        at += 1
-    return at == size
+    is_same_size, differences = end - start == other_end - other_start, 0
+    for at in range((end - start) * is_same_size):
+        differences |= data[np.uint64(start + at)] ^ data[np.uint64(other_start + at)]
+    return is_same_size & (differences == 0)
 
 
 @kernel
@@ -196,9 +195,8 @@ def _number_alike(data: Bytes, starts: Places, ends: Places, codes: Places) -> P
 
 
 @inlined
-def _is_sixtieth(data: Bytes, colon: int) -> bool:
-    tens = data[colon + 1]
-    return bool(data[colon] == _COLON and _ZERO <= tens < _ZERO + 6 and _is_digit(data[colon + 2]))
+def _is_sixtieth(colon: int, tens: int, units: int) -> bool:
+    return (colon == _COLON) & (tens >= _ZERO) & (tens < _ZERO + 6) & _is_digit(units)
 
 
 @kernel
@@ -208,7 +206,7 @@ def _read_seconds(data: Bytes, starts: Places, ends: Places, nanoseconds: Places
     for cell in range(starts.size):
         start, end = starts[cell], ends[cell]
         colon = start
-        while colon < end and data[colon] != _COLON:
+        while colon < end and data[np.uint64(colon)] != _COLON:
             colon += 1
         hour = colon
         while hour > start and _is_digit(data[hour - 1]):
@@ -216,7 +214,9 @@ def _read_seconds(data: Bytes, starts: Places, ends: Places, nanoseconds: Places
         tail = colon + 6
         if not 0 < colon - hour <= 2 or tail > end:
             continue
-        if not (_is_sixtieth(data, colon) and _is_sixtieth(data, colon + 3)):
+        if not _is_sixtieth(data[colon], data[colon + 1], data[colon + 2]):
+            continue
+        if not _is_sixtieth(data[colon + 3], data[colon + 4], data[colon + 5]):
             continue
         worth = 10**9
         within = (10 * (data[colon + 4] - _ZERO) + data[colon + 5] - _ZERO) * worth

@@ -29,8 +29,7 @@ _LONGEST_LINE = 2**20
 """Longer lines are never held in memory."""
 _LONGEST_CELL = 2**17
 _LINES_SURVEYED = 8 * MOST_ROWS_ACROSS
-# Loading the compiled code takes as long as parsing a few blocks without it.
-_CAREFUL_BLOCKS = 3
+_CAREFUL_ROWS = 2**13  # A short file is read before the compiled code would be loaded.
 _FIRST_REPORT_S = 5
 _LIST = re.compile(r"^ *\{+([^{}]*)\}+,? *$")
 
@@ -80,7 +79,7 @@ class TextLines:
         """The rows, with a block in place of those that are plainly samples of this `shape`."""
         blocks = self._blocks()
         waiting: list[str] = []
-        fed = packed = 0
+        fed = packed = parsed = 0
 
         def feed() -> Iterator[list[str]]:
             nonlocal fed
@@ -92,14 +91,15 @@ class TextLines:
 
         rows = split(chain.from_iterable(feed()), self.separator, strict=True)
         try:
-            for count, text in enumerate(blocks):
-                may_pack = shape and count >= _CAREFUL_BLOCKS and fed + packed >= shape.start
-                if shape and may_pack and (block := self._plain(text, shape)):
+            for text in blocks:
+                is_far = shape and parsed >= shape.start + _CAREFUL_ROWS
+                if shape and is_far and (block := self._plain(text, shape)):
                     packed += len(block)
                     yield block
                     continue
                 waiting.append(text)
                 for row in rows:
+                    parsed += 1
                     yield row
                     if rows.line_num == fed:  # type: ignore[attr-defined]
                         break
@@ -112,8 +112,11 @@ class TextLines:
     def _plain(self, text: str, shape: RowShape) -> PlainBlock | None:
         if shape.header and all(cell in text for cell in sorted(shape.header, key=len)[::-1]):
             return None
-        block = PlainBlock.of(text, self.separator, shape.width, shape.columns)
-        for line in block.unusual_lines(has_labels=not shape.ends_trace) if block else ():
+        # In an export, a line that starts with a word may end the trace.
+        block = PlainBlock.of(
+            text, self.separator, shape.width, shape.columns, has_labels=not shape.ends_trace
+        )
+        for line in block.unusual_lines() if block else ():
             if not line.strip() or COMMENT.match(line):
                 return None
             if not shape.is_sample(next(split([line], self.separator))):
@@ -124,7 +127,7 @@ class TextLines:
         """Whole lines."""
         recent: deque[str] = deque(maxlen=2)
         with self._reading() as (file, progress):
-            while text := file.read(BLOCK):
+            while text := file.read(4 * BLOCK if len(recent) > 1 else BLOCK):
                 if len(rest := file.readline(_LONGEST_LINE)) == _LONGEST_LINE:
                     raise _too_long(text.rpartition("\n")[2] + rest)
                 recent.append(text + rest)

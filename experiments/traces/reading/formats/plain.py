@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from experiments.experiment import Mask
 from experiments.traces.reading.packed import Bytes, PackedCells, Places
 from fadesim._compile import kernel
 
@@ -26,12 +27,17 @@ class PlainBlock:
     ends: Places
     lines: Places
     """Where each line starts, and where one more would."""
-    is_lone: Places
-    """For each row, whether nothing shows beyond its first cell."""
+    is_usual: Mask
+    """For each row, whether it starts as a sample does, and more than its first cell is filled."""
 
     @classmethod
-    def of(cls, text: str, separator: str, least: int, columns: int) -> Self | None:
-        """None unless each line has from `least` to `columns` cells, and no trick of quoting."""
+    def of(
+        cls, text: str, separator: str, least: int, columns: int, *, has_labels: bool = False
+    ) -> Self | None:
+        """None unless each line has from `least` to `columns` cells, and no trick of quoting.
+
+        Where the table `has_labels`, it is usual for a line to start with a letter.
+        """
         if not text.endswith("\n") or "{" in text or (separator == " " and not text.isascii()):
             return None
         data = (text.replace("\t", " ") if separator == " " else text).encode()
@@ -40,28 +46,21 @@ class PlainBlock:
         if rows * columns > 2 * len(data):
             return None
         starts, ends = np.zeros((2, columns, rows), np.int64)
-        lines, is_lone = np.zeros(rows + 1, np.int64), np.zeros(rows, np.int64)
-        if not _find_cells(array, ord(separator), least, starts, ends, lines, is_lone):
+        lines, is_usual = np.zeros(rows + 1, np.int64), np.zeros(rows, bool)
+        openers = _OPENS_LABEL if has_labels else _OPENS_NUMBER
+        if not _find_cells(array, ord(separator), least, openers, starts, ends, lines, is_usual):
             return None
-        return cls(data, starts, ends, lines, is_lone)
+        return cls(data, starts, ends, lines, is_usual)
 
     def __len__(self) -> int:
-        return self.is_lone.size
+        return self.is_usual.size
 
     def column(self, index: int) -> PackedCells:
         return PackedCells(self.data, self.starts[index], self.ends[index])
 
-    def unusual_lines(self, *, has_labels: bool) -> Iterator[str]:
-        """One of each form of the lines that may be empty, comments or words, with 1 for a digit.
-
-        Where the table `has_labels`, it is not unusual for a line to start with a letter.
-        """
-        firsts = np.frombuffer(self.data, np.uint8)[self.starts[0]]
-        is_usual = (_OPENS_LABEL if has_labels else _OPENS_NUMBER)[firsts]
-        is_usual &= self.starts[0] < self.ends[0]
-        if len(self.starts) > 1:
-            is_usual &= self.is_lone == 0
-        rows = np.flatnonzero(~is_usual)
+    def unusual_lines(self) -> Iterator[str]:
+        """One of each form of the lines that may be empty, comments or words; a digit is 1."""
+        rows = np.flatnonzero(~self.is_usual)
         spans = map(slice, self.lines[rows].tolist(), self.lines[rows + 1].tolist())
         forms = b"".join(map(self.data.__getitem__, spans)).translate(_DIGITS_ALIKE)
         return map(bytes.decode, set(forms.split(b"\n")[:-1]))
@@ -72,15 +71,16 @@ def _find_cells(
     data: Bytes,
     separator: int,
     least: int,
+    openers: Mask,
     starts: Places,
     ends: Places,
     lines: Places,
-    is_lone: Places,
+    is_usual: Mask,
 ) -> bool:
-    """Every loop stops at a line end, and `data` ends with one."""
+    """Every loop stops at a line end, and `data` ends with one. An unsigned index is quicker."""
     at = 0
-    for row in range(is_lone.size):
-        column, is_lone[row] = 0, 1
+    for row in range(is_usual.size):
+        column, opens, goes_on = 0, False, len(starts) == 1
         while True:
             while data[at] == _SPACE:
                 at += 1
@@ -89,13 +89,17 @@ def _find_cells(
             is_quoted = data[at] == _QUOTE
             at += is_quoted
             start, closer = at, _QUOTE if is_quoted else separator
-            while data[at] != closer and (data[at] >= _SPACE or data[at] == _TAB):
+            byte = data[at]
+            while byte != closer and (byte >= _SPACE or byte == _TAB):
                 at += 1
+                byte = data[np.uint64(at)]
             if column == len(starts) or at - start > _LONGEST_CELL:
                 return False
             starts[column, row], ends[column, row] = start, at
-            if column and at > start and _SPACE < data[start] < _DELETE:
-                is_lone[row] = 0
+            if at > start and column:
+                goes_on |= _SPACE < data[start] < _DELETE
+            elif at > start:
+                opens = openers[data[start]]
             column += 1
             if is_quoted and data[at] != _QUOTE:
                 return False
@@ -108,5 +112,5 @@ def _find_cells(
         if column < least:
             return False
         at += 1
-        lines[row + 1] = at
+        lines[row + 1], is_usual[row] = at, opens and goes_on
     return True
