@@ -3,8 +3,9 @@
 Nothing here decides what a cell means. Each method does only the cells whose meaning is beyond
 doubt, and tells which it left for the readers of text.
 
-The numbers are not left to a library: NumPy takes three times as long as pandas, and before
-version 3.1 pandas rounds long numbers wrongly, so a result would depend on the path taken.
+Libraries were too slow for this. With blocks parsed by pandas 3.1, `measure` took 3 to 4 times as
+long as `read_csv` alone, and over 4 with date-times; these kernels take about 2 and 3. NumPy 2.4,
+the quickest at date-times, also crashes on a malformed one in a long array of bytes.
 """
 
 import math
