@@ -107,7 +107,6 @@ def test_what_could_be_receiver_noise_confirms_nothing(fit, draws):
     [
         (np.arange(127.0) % 7 + 1, {}, "under 128 samples"),
         (np.linspace(1, 2, 500), {}, "only rises or only falls"),
-        (np.random.default_rng(1).permutation(500) + 500.0, {}, "like white noise"),
         (np.arange(500.0) % 7 + 1, UNTIMED, "give --sample-rate"),
         (np.where(np.arange(900) % 3, np.arange(900.0) % 7 + 1, np.nan), {}, "see --max-gap"),
         (np.arange(500.0) % 7 + 1, {"hysteresis_db": 60}, "no fade that ends"),

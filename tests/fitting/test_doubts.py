@@ -38,7 +38,7 @@ def test_white_noise_that_looks_like_rayleigh_confirms_nothing(fit):
     fitting = fit(np.random.default_rng(1).rayleigh(size=20_000), FEW)
     best = fitting.best
     assert (best.model, best.verdict) == ("rayleigh", "inconclusive")
-    assert best.doppler_hz is None
+    assert (best.intervals["doppler_hz"], best.undetermined) == (None, ("doppler_hz",))
     assert "white noise" in fitting.warnings[0]
 
 

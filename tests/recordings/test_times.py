@@ -159,3 +159,10 @@ def test_unix_stamps_keep_every_digit(start, step, rate, save, read):
 def test_a_stated_rate_is_compared_with_the_times(stated, is_warned_of, tmp_path, read):
     np.savez(tmp_path / "a.npz", t=np.arange(9) / 10, rssi=-60.0 - np.arange(9), fs=stated)
     assert ("own sample rate" in read(tmp_path / "a.npz").warnings) == is_warned_of
+
+
+def test_rows_that_were_sorted_by_their_value_are_suspected(save, read):
+    rows = sorted((-60 - round(9 * np.sin(n / 7), 3), n) for n in range(300))
+    found = read(save("rssi,t\n" + "".join(f"{x},{t}\n" for x, t in rows)), max_gap="inf")
+    assert found.is_suspect
+    assert "not in order of time" in found.warnings

@@ -188,7 +188,6 @@ def _counted(envelope: Envelope, levels: Doubles, hysteresis_db: float, is_one_w
         "only rises or only falls": is_one_way,
         NO_TIMES: envelope.axis is ORDER,
         NO_RUNS: not pairs[1].any(),
-        "is like white noise from sample to sample": is_white,
         "has no fade that ends" + " with this hysteresis" * bool(hysteresis_db): (
             not crossings[0].any()
         ),

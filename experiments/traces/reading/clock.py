@@ -20,6 +20,7 @@ _GAP_IN_REGULAR_STEPS = 1.5
 _GAP_IN_IRREGULAR_STEPS = 5
 # A clock that falls back by more steps than this was reset; by fewer, it will catch up.
 _RESET_IN_STEPS = 100
+_JUMBLED_SHARE, _RESETS = 0.1, 5
 _MANY_GAPS = 0.01
 _ROUNDING = 1 + 1e-4
 
@@ -75,7 +76,12 @@ def read_clock(
             f"or give {axis.rate_option} alone"
         )
     direction = 1 if forward >= backward else -1
-    if direction < 0:
+    if min(forward, backward) > max(_JUMBLED_SHARE * (forward + backward), _RESETS):
+        account.suspect(
+            f"The rows are not in order of {axis.quantity}: {forward:,} steps go forward and "
+            f"{backward:,} back. Sort them, or keep one link with --where"
+        )
+    elif direction < 0:
         order = "The newest row comes first" if axis is TIME else "The distance falls"
         account.warn(
             f"{order}. Crossings were counted in the file's order, which "

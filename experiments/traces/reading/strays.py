@@ -23,7 +23,7 @@ _FAR_ABOVE_DB = 10
 _RARE_SHARE = 0.02
 _MOST_NAMED = 8
 _LONGEST_CODE = len("-99.9")
-_ORDINARY = (0.25, 0.75)
+_ORDINARY = (0.05, 0.95)
 # A level is reliable from 30 crossings, whose standard error is about 5.
 _TELLING_JUMPS = 5
 _TELLING_SHIFT_DB = 0.1
@@ -121,7 +121,9 @@ class _Strays:
         shift_db = 10 * math.log10(means[0] / means[1]) if means[1] else math.inf
         moves_rms = abs(shift_db) > _TELLING_SHIFT_DB
         effect = f", and the rms moves by {shift_db:+.3g} dB" * moves_rms
-        matters = is_abrupt and (moves_rms or self._jumps >= 2 * _TELLING_JUMPS)
+        # A code for a signal too weak to measure is reached smoothly, and spoils only low levels.
+        matters = moves_rms or self._jumps >= 2 * _TELLING_JUMPS
+        matters = matters and (is_abrupt or self._sign > 0)
         (account.suspect if matters else account.warn)(
             f"Far {'above' if self._sign > 0 else 'below'} the rest, which ends at {nearest:.4g}, "
             f"{'lies' if count == 1 else 'lie'} {counted(count, 'sample')} ({values}){effect}. "
