@@ -88,7 +88,7 @@ def test_a_bare_series_reads_the_same_however_it_was_saved(form, save, read):
 @pytest.fixture
 def short_lines(monkeypatch):
     limits = {"text.BLOCK": 100, "lines.BLOCK": 100, "sorting._MOST_EMPTY_ROWS": 500}
-    limits |= {"lines._LONGEST_LINE": 400, "lines._LONGEST_CELL": 50}
+    limits |= {"lines._LONGEST_LINE": 400, "lines._LONGEST_CELL": 50, "rows._MOST_HEAD_CELLS": 5000}
     for name, limit in limits.items():
         monkeypatch.setattr(f"experiments.traces.reading.formats.{name}", limit)
 
@@ -116,6 +116,8 @@ def test_several_such_rows_are_streamed_side_by_side(save, read, refusal, short_
         ("", ",", "no rows of numbers"),
         (PLAIN * 6, "1,", "a line of over 400 characters"),
         (PLAIN, "\n", "over 500 empty or comment lines"),
+        (PLAIN, '"\n",', "a row does not end"),
+        ("", "1," * 40 + "\n", "too wide"),
         (PLAIN, "#\n", "over 500 empty or comment lines"),
     ],
     ids=lambda value: repr(value[:8]),
@@ -124,7 +126,7 @@ def test_an_endless_file_is_refused_before_its_end(
     start, repeated, cause, save, refusal, short_lines
 ):
     # The end is cut off, so a reader that got there would call the file truncated.
-    endless = gzip.compress((start + repeated * 10**6).encode())[:-20]
+    endless = gzip.compress((start + repeated * (10**6 // len(repeated))).encode())[:-20]
     assert cause in refusal(save(endless), sample_rate=1)
 
 

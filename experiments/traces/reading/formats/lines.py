@@ -83,8 +83,12 @@ class TextLines:
 
         def feed() -> Iterator[list[str]]:
             nonlocal fed
+            row, size = parsed, 0
             # A quoted cell may run on into the next block.
             while text := waiting.pop() if waiting else next(blocks, ""):
+                if size > _LONGEST_LINE and row == parsed:
+                    raise csv.Error("a row does not end")
+                row, size = parsed, len(text) + size * (row == parsed)
                 lines = _tidy_lines(text)
                 fed += len(lines)
                 yield lines

@@ -42,6 +42,7 @@ _SLAB_ROWS = 2**13
 # With more rows alive at once, the garbage collector takes as long as the parsing.
 _ROWS_ALIVE = 256
 _HEAD_CELLS = 2**17
+_MOST_HEAD_CELLS = 2**23
 # A judgement: a file holds few series across.
 MOST_ROWS_ACROSS = 8
 UNEQUAL_ROWS = "has long rows of different lengths, so it seems truncated"
@@ -53,6 +54,8 @@ def take_head(rows: Iterator[Row]) -> list[Row]:
     for row in islice(rows, HEAD_ROWS):
         head.append(row)
         cells += len(row)
+        if cells > _MOST_HEAD_CELLS:
+            raise Unreadable(f"is too wide to be a table of samples: a row has {len(row):,} cells")
         if cells > _HEAD_CELLS and len(head) > 8 * MOST_ROWS_ACROSS:
             break
     return head

@@ -54,7 +54,7 @@ class RowShape:
         if set(map(len, part)) != {self.columns} or self.header in part:
             return False
         leading = list(map(itemgetter(0), part))
-        if "" in leading or "" in map(itemgetter(-1), part):
+        if "" in map(str.strip, leading) or "" in map(itemgetter(-1), part):
             return False
         if self.ends_trace and not all(cell[0] in "0123456789+-." for cell in leading):
             return False
