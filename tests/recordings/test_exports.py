@@ -44,6 +44,7 @@ EXPORTS = {
     "decimal commas": rohde(DB).replace(".", ","),
     "milliseconds": rohde(DB, unit="ms", x=np.arange(DB.size) * 250),
     "blank traces below": rohde(DB) + "Trace 2:;;\nTrace Mode;BLANK;\n",
+    "more settings than samples": "".join(f"Gain {n};3;\n" for n in range(200)) + rohde(DB),
     "fieldfox": fieldfox(DB),
     "keysight": KEYSIGHT + "X Axis Units,s\nY Axis Units,dBm\nDATA\n" + rows("{x},{y}\n"),
     "settings and no units": KEYSIGHT + rows("{x},{y}\n"),
@@ -113,3 +114,8 @@ def test_a_frequency_that_is_fixed_or_timed_is_no_sweep(save, read):
     assert not read(save("t,doppler_hz,rssi\n" + rows("{x},{n},{y}\n"))).warnings
     sweeps = "freq,rssi\n" + "".join(rows(f"{{n}},{y}\n") for y in DB)
     assert not read(save(sweeps), sample_rate=4, where={"freq": 3}).warnings
+
+
+def test_a_log_that_starts_again_is_one_trace_with_a_gap(save, read):
+    found = read(save(2 * ("# Begin of log\nData\nrssi,n\n" + rows("{y},{n}\n"))), sample_rate=4)
+    assert (found.db.size, found.gaps) == (2 * DB.size, [DB.size])

@@ -75,4 +75,4 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-XLSX = FileFormat("xlsx", read, rb"PK\x03\x04", (".xlsx", ".xlsm"), ("sheet",))
+XLSX = FileFormat("xlsx", read, rb"PK\x03\x04", (".xlsx", ".xlsm"), ("sheet", "variable"))

@@ -16,7 +16,7 @@ from experiments.traces.reading.formats.heading import (
 )
 from experiments.traces.reading.tables import Column
 
-_OPENER = re.compile(r"begin\b.*|trace( data)?|data|values")
+_OPENER = re.compile(r"begin|begin .*(trace|data).*|trace( data)?|values")
 _CLOSERS = {"end", "data done"}
 _HERTZ = re.compile(r"(?i)[kmg]?hz")
 
@@ -33,7 +33,7 @@ class Preamble:
         rows = [row for row in rows if not is_empty(row) and row is not heading.header]
         units = dict(filter(None, map(stated_axis, rows)))
         keys = set(filter(_OPENER.fullmatch, map(_key, rows)))
-        if keys:
+        if keys or len(units) > 1:
             keys |= _CLOSERS
             if heading.kinds[0] is not Kind.WORD:
                 keys |= {_key(row) for row in rows if not is_comment(row)}

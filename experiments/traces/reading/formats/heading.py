@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from experiments.traces.reading import names
 from experiments.traces.reading.cells import Kind, kind_of, split_number, usual_kind
@@ -23,6 +23,7 @@ _AXIS_UNIT = re.compile(
 _BEGIN = re.compile(r"(?i)\W*begin\b")
 _DATA = (Kind.NUMBER, Kind.MOMENT)
 _LONGEST_PREAMBLE = 40
+_LEAST_SAMPLES = 20
 _RISING_SHARE = 0.9  # A sweep that is repeated falls back now and then.
 
 
@@ -82,7 +83,7 @@ def find_heading(head: Sequence[Row], *, follows_trace: bool = False) -> Heading
     body = [row for row in head if holds_data(row)]
     if not body:
         raise Unreadable("holds no rows of numbers")
-    lower = body[len(body) // 2 :]
+    lower = _below_settings(body[len(body) // 2 :])
     widths = Counter(map(len, lower))
     width = max(widths, key=lambda count: (widths[count], count))
     whole = [row for row in lower if len(row) == width]
@@ -102,6 +103,16 @@ def find_heading(head: Sequence[Row], *, follows_trace: bool = False) -> Heading
         below = next(index for index in range(start, 0, -1) if head[index - 1] is header)
         start = next((i for i in range(below, start) if _is_spoilt(head[i], width)), start)
     return Heading(start, titles + [""] * (width - len(titles)), header, width, kinds)
+
+
+def _below_settings(rows: list[Row]) -> list[Row]:
+    """Settings may outnumber the samples. Unlike a label, each has a word of its own."""
+    keys = [row[0] for row in takewhile(lambda row: kind_of(row[0]) is Kind.WORD, rows)]
+    if not keys or len(set(keys)) < len(keys):
+        return rows
+    rest = rows[len(keys) :]
+    is_table = len(rest) >= _LEAST_SAMPLES and all(kind_of(row[0]) in _DATA for row in rest)
+    return rest if is_table else rows
 
 
 def _without_settings(

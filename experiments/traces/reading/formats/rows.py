@@ -111,7 +111,7 @@ class RowTable(Columnar):
         wanted = self._trace or "1"
         if not wanted.isdecimal() or not int(wanted):
             raise Unreadable(
-                f"--variable: the traces of a text file go by number, not {quoted(wanted)}. "
+                f"--variable: traces go by number here, not {quoted(wanted)}. "
                 "A column is chosen with --column"
             )
         self._heading: Heading
