@@ -112,3 +112,10 @@ def test_many_labels_are_told_apart():
     cells = [f"n{number}" for number in np.random.default_rng(1).integers(0, 700, 1000)]
     texts, codes = packed(cells).distinct()
     assert (texts, [texts[code] for code in codes]) == (list(dict.fromkeys(cells)), cells)
+
+
+def test_a_run_of_seconds_ends_with_its_minute_or_its_zone():
+    cells = ["02:59:58+02", "02:59:58.25+02", "02:59:59+01", "03:59:59+01", "03:59:60+01"]
+    firsts, nanoseconds = packed(cells).minutes()
+    assert firsts.tolist() == [0, 2, 3, 4]
+    assert nanoseconds[:2].tolist() == [58 * 10**9, 58_250_000_000]
