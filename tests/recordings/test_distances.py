@@ -64,3 +64,10 @@ def test_the_figures_and_the_record_say_metres(save, tmp_path, monkeypatch):
     record = json.loads((tmp_path / "out/measurement.json").read_text())
     assert (record["axis_unit"], record["options"]["valid_range"]) == (DISTANCE.unit, ["-inf", 0])
     assert {"Distance (m)", "Level crossing rate (1/m)", "Average fade length (m)"} <= set(labels)
+
+
+def test_a_route_that_turns_back_counts_the_way_travelled(save):
+    rows = "".join(f"{abs(150 - n) / 100},{x}\n" for n, x in enumerate(DB))
+    found = experiments.measure(save("distance_m,rssi\n" + rows), 0, distance_column=1)
+    assert (found.sample_rate, found.gaps) == (100, 0)
+    assert "order" not in " ".join(found.warnings)

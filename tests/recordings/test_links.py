@@ -61,8 +61,20 @@ def test_a_grade_of_the_signal_or_a_counter_is_no_link(label, per_period, raylei
     assert not read(log(label(db), db)).is_suspect
 
 
-def test_links_that_come_in_bursts_are_suspected(levels, log, read):
-    turns = STEPS // 5 % 2
+@pytest.mark.parametrize("name", ["device_battery", "link_quality", "packet_id", "dist_to_ap"])
+def test_a_column_about_a_link_is_no_link(name, levels, log, read):
+    for labels in (STEPS // 300, STEPS % 16):
+        assert not read(log(labels, levels[0], name)).is_suspect
+
+
+def test_addresses_name_links_under_any_heading(levels, log, read):
+    labels = np.array(["aa:bb:cc:00:00:01", "aa:bb:cc:00:00:02"])[STEPS // 600]
+    assert read(log(labels, levels[0])).is_suspect
+
+
+@pytest.mark.parametrize("burst", [5, 50])
+def test_links_that_come_in_bursts_are_suspected(burst, levels, log, read):
+    turns = STEPS // burst % 2
     found = read(log(np.array(["hall", "lab"])[turns], levels[turns, STEPS] - 10 * turns))
     assert found.is_suspect
     assert "--where 'x=hall'" in found.warnings

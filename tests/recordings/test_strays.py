@@ -27,8 +27,9 @@ def advised(warnings):
         [-199.9] * 10,
         [127] * 9 + [-200] * 9,
         np.linspace(-10, 30, 50),
+        [-45, -37, -29, -21],
     ],
-    ids=["two", "a chain", "a near one", "low", "both ends", "too many to name"],
+    ids=["two", "a chain", "a near one", "low", "both ends", "too many to name", "a ladder"],
 )
 def test_the_advice_takes_out_the_strays_and_nothing_else(strays, dtype, rayleigh, save, read):
     trace = (20 * np.log10(rayleigh(SAMPLES, 50)) - 60).astype(dtype)
@@ -53,8 +54,9 @@ def test_a_code_that_fills_most_of_the_file_is_the_stray(rayleigh, save, read, s
         lambda a, b: np.round(3 * a),
         lambda a, b: np.abs(a - b),
         lambda a, b: (3 + a) * np.where(b > 1.5, 0.02, 1),
+        lambda a, b: 10 ** (np.round(20 * np.log10((3 + a) * np.where(b > 1.2, 0.02, 1))) / 20),
     ],
-    ids=["double", "whole numbers", "nulls", "blockage"],
+    ids=["double", "whole numbers", "nulls", "blockage", "blockage in whole dB"],
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_deep_fades_are_no_strays(channel, seed, rayleigh, save, read):
@@ -67,3 +69,19 @@ def test_one_lost_sample_is_named_but_leaves_the_levels_reliable(rayleigh, save)
     found = experiments.measure(save(trace), 0, sample_rate=1, unit="amplitude")
     assert "--missing=0" in found.warnings[0]
     assert found.table.reliable.all()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "advice"), [(np.negative, "--valid-range=-inf,"), (lambda x: -95, "--missing=-95")]
+)
+def test_frequent_strays_are_found_however_near_the_fades(spoil, advice, rayleigh, save, read):
+    trace = 20 * np.log10(rayleigh(SAMPLES, 50)) - 60
+    trace[::30] = spoil(trace[::30])
+    found = read(save(trace), sample_rate=1, unit="db")
+    assert found.is_suspect
+    assert advice in found.warnings
+
+
+def test_the_floor_of_a_receiver_is_no_code(rayleigh, save, read):
+    trace = np.maximum(20 * np.log10(rayleigh(SAMPLES, 50)), -20) - 60
+    assert not read(save(trace), sample_rate=1).is_suspect

@@ -40,7 +40,8 @@ class Clock:
         """Chunks with their gaps marked and their times rising from 0, and the steps to them."""
         elapsed, is_first = 0.0, True
         for chunk, stated in with_steps(chunks):
-            steps = stated * self.direction
+            # A route may turn back, and the way travelled still grows.
+            steps = stated * self.direction if self.axis is TIME else np.abs(stated)
             after_gap = np.abs(steps) > self.max_gap * _ROUNDING
             if not self.joins_lost_rows:
                 after_gap |= chunk.after_gap
@@ -69,28 +70,30 @@ def regular_clock(axis: SampleAxis, sample_rate: float, max_gap: float | None) -
 def read_clock(
     axis: SampleAxis, chunks: Iterable[Chunk], max_gap: float | None, account: Account
 ) -> Clock:
-    steps, forward, backward, still = _survey_steps(chunks)
+    steps, forward, backward, still, turns = _survey_steps(chunks)
     if not forward + backward:
         raise Unreadable(
             f"has the same {axis.quantity} in every row. Choose another {axis.column_option}, "
             f"or give {axis.rate_option} alone"
         )
     direction = 1 if forward >= backward else -1
-    if min(forward, backward) > max(_JUMBLED_SHARE * (forward + backward), _RESETS):
+    against = min(forward, backward) if axis is TIME else 0
+    if max(against, turns // 2) > max(_JUMBLED_SHARE * (forward + backward), _RESETS):
         account.suspect(
             f"The rows are not in order of {axis.quantity}: {forward:,} steps go forward and "
             f"{backward:,} back. Sort them, or keep one link with --where"
         )
+    elif axis is not TIME and backward:
+        account.note("The distance falls too, and counts as the way travelled")
     elif direction < 0:
-        order = "The newest row comes first" if axis is TIME else "The distance falls"
         account.warn(
-            f"{order}. Crossings were counted in the file's order, which "
+            "The newest row comes first. Crossings were counted in the file's order, which "
             "changes each count by at most 1 for each stretch between gaps"
         )
-    if stalled := still + min(forward, backward):
+    if stalled := still + against:
         account.warn(
             f"The {axis.quantity} does not advance at {counted(stalled, 'step')} "
-            f"({min(forward, backward):,} going back). The rows were kept in the file's order. "
+            f"({against:,} going back). The rows were kept in the file's order. "
             "See that they are those of one link"
         )
     advances = np.abs(steps)
@@ -107,20 +110,21 @@ def read_clock(
     return Clock(axis, usual, max_gap or longest, max_gap is not None, direction)
 
 
-def _survey_steps(chunks: Iterable[Chunk]) -> tuple[Doubles, int, int, int]:
-    """A fair sample of the steps that are not 0, and how many go forward, back and nowhere."""
+def _survey_steps(chunks: Iterable[Chunk]) -> tuple[Doubles, int, int, int, int]:
+    """A fair sample of the steps that are not 0; how many go forward, back or nowhere, or turn."""
     generator = np.random.default_rng(0)
     kept, share = np.empty(0), 1.0
-    forward, backward, total = 0, 0, -1
+    forward, backward, turns, total = 0, 0, 0, -1
     for _, steps in with_steps(chunks):
         forward += int(np.count_nonzero(steps > 0))
         backward += int(np.count_nonzero(steps < 0))
         total += steps.size
         moves = steps[steps != 0]
+        turns += int(np.count_nonzero(np.diff(moves > 0)))
         kept = np.concatenate([kept, moves[generator.random(moves.size) < share]])
         while kept.size > _MOST_STEPS_KEPT:
             kept, share = kept[generator.random(kept.size) < 0.5], share / 2
-    return kept, forward, backward, total - forward - backward
+    return kept, forward, backward, total - forward - backward, turns
 
 
 class Timing:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -22,8 +23,11 @@ from experiments.traces.reading.tables import (
     listed,
     quoted,
 )
+from experiments.traces.reading.values import swings
 
+_MOST_PAIRED = 64
 _ENTRIES = re.compile(r"(.+?)\s*\[\s*(\d+)\s*(?:,\s*(\d+)\s*)?\]\s*")
+_ADDRESS = re.compile(r"(?i)([\da-f]{2}[:-]){5}[\da-f]{2}")
 # Such as 000000000011, aa01, 0x1f or 11:22:33:44:55:66. A number has no zero in front.
 _IDENTIFIER = re.compile(r"(?i)0\d{3,}|(?=.*\d)(?=.*([a-fx]|[:.-]\w+[:.-]))(0x)?[\da-f:.-]{3,}")
 
@@ -61,6 +65,8 @@ def choose_signal(
         found = _named_signal(table, str(reading.column))
     if set(found) & set(times):
         raise Unreadable(f"column {found[0]} cannot hold both the signal and the times")
+    if len(found) == 2:
+        _check_parts(table, found, account)
     for column in found:
         check_entries(table.head(column), column, account)
     others = sum(not c.is_beside for c in table.columns) > len({c.index for c in found}) + len(
@@ -69,6 +75,18 @@ def choose_signal(
     advice = "; --column chooses another" if others and reading.column is None else ""
     account.note(f"Signal: column {' + j·'.join(map(str, found))}{advice}")
     return found
+
+
+def _check_parts(table: Columnar, pair: Sequence[Column], account: Account) -> None:
+    advice = f"For a level beside its phase, give the level alone: --column {quoted(pair[0].typed)}"
+    for column in pair:
+        if names.is_polar(f"{column.name} {column.unit}"):
+            raise Unreadable(f"--column: {column} is no real or imaginary part. {advice}")
+    levels, angles = (head_numbers(table, column) for column in pair)
+    if levels.size and angles.size and not swings(levels):
+        turns = np.ptp(angles) / np.array([2 * np.pi, 360])
+        if ((turns > 0.9) & (turns < 1.001)).any():
+            account.suspect(f"Column {pair[1]} spans one turn, as a phase does. {advice}")
 
 
 def _named_signal(table: Columnar, text: str) -> list[Column]:
@@ -89,11 +107,11 @@ def _likeliest_signal(table: Columnar, reading: Reading, times: Sequence[Column]
     taken = [*times, *(find_column(table, name, "--where") for name in reading.where)]
     free = [c for c in table.columns if c not in taken and not c.is_beside]
     numeric = [c for c in free if _may_be_signal(table, c)]
-    by_name = {_bare(column.name): column for column in numeric}
     named = [column for column in numeric if names.is_signal(column.name)]
-    for real, imaginary in names.COMPLEX_PAIRS:
-        if real in by_name and imaginary in by_name and not named:
-            return [by_name[real], by_name[imaginary]]
+    labelled = [column for column in numeric if column.name][:_MOST_PAIRED]
+    pairs = [pair for pair in permutations(labelled, 2) if names.are_parts(*(c.name for c in pair))]
+    if len(pairs) == 1 and set(named) <= set(pairs[0]):
+        return list(pairs[0])
     found = named or numeric
     if len(found) > 1:
         readings = [c for c in found if not holds_identifiers(table.head(c))]
@@ -103,9 +121,12 @@ def _likeliest_signal(table: Columnar, reading: Reading, times: Sequence[Column]
         firsts = listed([quoted(cell) for c in table.columns[:20] for cell in table.head(c)[:1]])
         raise Unreadable(f"has no column of numbers to measure: its first row is {firsts}")
     if len(found) > 1:
+        swinging = [c.typed for c in found[:_MOST_PAIRED] if swings(head_numbers(table, c))]
+        example = ",".join([c.typed for c in pairs[0]] if pairs else swinging[:2])
+        pair = f", or a real and an imaginary part as in --column {quoted(example)}"
         raise Unreadable(
-            f"the signal could be in column {_shown(found)}. Choose one with --column, "
-            "or a real and an imaginary part as in --column 1,2"
+            f"the signal could be in column {_shown(found)}. Choose one with --column"
+            + pair * ("," in example)
         )
     return found
 
@@ -145,6 +166,10 @@ def choose_axis(
             f"{axis.unit_option} {unit} needs a {axis.quantity} column. Give {axis.column_option}"
         )
     return axis, []
+
+
+def holds_addresses(cells: Cells) -> bool:
+    return isinstance(cells, list) and bool(cells) and bool(_ADDRESS.fullmatch(cells[0]))
 
 
 def holds_identifiers(cells: Cells) -> bool:

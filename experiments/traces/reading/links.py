@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from experiments.experiment import Doubles, Mask
 from experiments.traces.reading import names
 from experiments.traces.reading.cells import Kind, distinct, taken, tidy, usual_kind, where_true
-from experiments.traces.reading.columns import find_column, holds_identifiers
+from experiments.traces.reading.columns import find_column, holds_addresses, holds_identifiers
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     Account,
@@ -33,6 +33,8 @@ _WELL_MIXED = 0.8
 _LEAST_STEPS = 80
 _CLEARLY_SMALLER = 0.6
 _LONGEST_TURN = 64
+_LEAST_JUMPS = 5
+_JUMP_IN_STEPS = 3
 
 
 class RowFilter:
@@ -117,8 +119,16 @@ class _Turns:
             bool(is_interleaved),
             _is_smaller(within[lags > 1], across[lags > 1]),
             bool(in_rotation or (is_mixed and _is_smaller(within, spread))),
-            _is_smaller(3 * within[lags == 1], across[lags > 1]),
+            _jumps_at(np.diff(codes) != 0, np.abs(np.diff(levels))),
         )
+
+
+def _jumps_at(is_change: Mask, steps: Doubles) -> bool:
+    """Against the steps next to each change, since a grade changes where the signal is steep."""
+    is_next = (np.roll(is_change, 1) | np.roll(is_change, -1)) & ~is_change
+    jumps, others = (steps[chosen & np.isfinite(steps)] for chosen in (is_change, is_next))
+    enough = min(jumps.size, others.size) >= _LEAST_JUMPS
+    return enough and bool(np.median(jumps) > _JUMP_IN_STEPS * others.mean())
 
 
 def _is_smaller(steps: Doubles, others: Doubles) -> bool:
@@ -138,11 +148,12 @@ class LinkCheck:
         self._others = [
             c for c in table.columns if c.index not in in_use and (c.name or table.is_parsed)
         ]
+        self._named: set[Column] = set()
         self._seen: dict[Column, dict[Any, None]] = {}
 
     @property
     def watched(self) -> list[Column]:
-        """Those that are named for a link and start with one. Another may follow far below."""
+        """Those that may name a link, and start with one. Another may follow far below."""
         return list(self._seen)
 
     def check_head(self, signal: Sequence[Column], read: Callable[[Slab], NDArray[Any]]) -> None:
@@ -157,13 +168,15 @@ class LinkCheck:
             cells = head.cells[column.index]
             labelled = [row for row, label in enumerate(cells) if label != "" and label == label]
             labels = [cells[row] for row in labelled]
-            if len(set(labels)) <= 1 and names.is_link(column.name):
+            if names.is_link(column.name) or holds_addresses(cells):
+                self._named.add(column)
+            if len(set(labels)) <= 1 and (column in self._named or names.is_group(column.name)):
                 self._seen[column] = {}
             elif 1 < len(set(labels)) <= len(labels) / _LEAST_ROWS_PER_LINK:
                 self._judge(column, cells, labels, _Turns.of(labels, levels[labelled]))
 
     def _judge(self, column: Column, cells: Cells, labels: Cells, turns: _Turns) -> None:
-        is_named, is_identifier = names.is_link(column.name), holds_identifiers(cells)
+        is_named, is_identifier = column in self._named, holds_identifiers(cells)
         is_shown = turns.is_apart and (is_identifier or turns.is_polled)
         finding = f"column {column} takes the values {_values(labels)}. {_advice(column, labels)}"
         if turns.is_interleaved and (is_named or is_shown):
@@ -172,8 +185,8 @@ class LinkCheck:
             )
         is_group = names.is_group(column.name)
         is_label = is_group or is_identifier or usual_kind(cells) is Kind.WORD
-        is_distinct = is_group or (is_label and turns.is_jumpy)
-        if is_named or (turns.is_interleaved and turns.is_apart and is_distinct):
+        is_hopping = is_group and turns.is_interleaved and turns.is_apart
+        if is_named or is_hopping or (is_label and turns.is_jumpy):
             self._account.suspect(f"The rows may mix links: {finding}")
         elif is_group or (is_label and turns.is_interleaved):
             self._account.warn(f"The rows may mix links: {finding}")
@@ -188,7 +201,7 @@ class LinkCheck:
         for column, seen in self._seen.items():
             links = {_key(str(label)): label for label in seen if str(label) != column.name}
             if len(labels := list(links.values())) > 1:
-                self._account.suspect(
+                (self._account.suspect if column in self._named else self._account.warn)(
                     f"The rows may mix links: column {column} takes the values "
                     f"{_values(labels)}. {_advice(column, labels)}"
                 )

@@ -37,9 +37,15 @@ _LENGTH_UNITS = {
 _LINKS = {"link", "node", "mac", "bssid", "ssid", "src", "source", "sender", "device", "sensor"}
 _LINKS |= {"transmitter", "receiver", "station", "satellite"}
 _LINKS |= {"tag", "beacon", "id", "address", "addr", "antenna", "ant", "anchor", "gateway", "ap"}
+_LINKS |= {"eui", "deveui", "uuid", "imei"}
+_LABELS = {"name", "label", "no", "nr", "num", "number", "index", "idx"}
+_NOT_LINKS = {"packet", "pkt", "seq", "sequence", "frame", "row", "record", "sample", "message"}
+_NOT_LINKS |= {"msg", "location", "gps", "fix", "time", "to"}
+_ANGLES = {"phase", "angle", "ang", "arg", "deg", "degree", "degrees", "rad", "radians"}
 _GROUPS = {"channel", "ch", "chan", "freq", "frequency", "subcarrier", "cell", "pci", "prn", "run"}
 
 COMPLEX_PAIRS = (("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary"))
+_PARTS = {"in", "quad", "quadrature", *(word for pair in COMPLEX_PAIRS for word in pair)}
 RATE_NAMES = ("sample_rate", "sampling_rate", "samplerate", "sample_rate_hz", "samp_rate", "fs")
 
 
@@ -97,7 +103,24 @@ def is_time(name: str) -> bool:
 
 def is_link(name: str) -> bool:
     """Whether rows that differ in this column come from different radio links."""
-    return bool(_LINKS & set(words(name))) and not (stated_unit(name) or implied_unit(name))
+    # What comes last is the thing itself: `device_battery` is no device.
+    parts = [word for word in words(name) if word not in _LABELS]
+    is_other = _NOT_LINKS & set(parts) or stated_unit(name) or implied_unit(name)
+    return bool(_LINKS & set(parts[-1:])) and not (is_other or is_distance(name))
+
+
+def is_polar(name: str) -> bool:
+    """Whether it is a level or an angle, and so no real or imaginary part."""
+    parts = set(words(name))
+    is_level = stated_unit(name) == "db" or {"mag", "magnitude", "abs"} & parts
+    return bool(is_level or _ANGLES & parts) and not parts & _PARTS
+
+
+def are_parts(real: str, imaginary: str) -> bool:
+    """Whether the names are alike but for a word such as `re` and `im`."""
+    pieces = [re.findall(r"[a-z]+|\d+", name.lower()) for name in (real, imaginary)]
+    differences = [pair for pair in zip(*pieces, strict=False) if pair[0] != pair[1]]
+    return len(differences) == 1 and differences[0] in COMPLEX_PAIRS
 
 
 def is_group(name: str) -> bool:

@@ -25,6 +25,17 @@ _COARSE_IN_DEVIATIONS = 0.2
 _CLIPPED_SHARE = 0.01
 
 
+_SWINGING = (
+    "swing about zero. Levels in dB need --unit db. A real or imaginary part needs the other "
+    "beside it: two in --column, or a complex --dtype. A waveform is no envelope"
+)
+
+
+def swings(values: Doubles) -> bool:
+    """Whether they are often on each side of zero."""
+    return bool(values.size) and bool(min(np.mean(values < 0), np.mean(values > 0)) > 0.1)
+
+
 def choose_unit(
     column: Column, suffix: str, first: NDArray[Any], given: str | None, account: Account
 ) -> str:
@@ -48,11 +59,20 @@ def choose_unit(
         unit, reason = "db", "since they are negative; if not, give --unit"
     elif implied:
         unit, reason = implied, f"going by the name {column}; if not, give --unit"
+    elif swings(first):
+        raise Unreadable(f"the values of column {column} have no stated unit, and {_SWINGING}")
     else:
         raise Unreadable(
             f"the values of column {column}, from {first.min():.4g} to {first.max():.4g}, have no "
             "stated unit. Give --unit db, --unit power or --unit amplitude"
         )
+    if first.dtype.kind != "c" and swings(first):
+        if unit != "db" and np.unique(first[first < 0]).size > 2:
+            raise Unreadable(
+                f"the values of column {column} are not {_WORDS[unit]}: they {_SWINGING}"
+            )
+        if not stated and {"real", "imag", "imaginary", "re", "im"} & set(names.words(column.name)):
+            account.suspect(f"Column {column} is only a part. Give both parts to --column")
     account.note(f"Values: {_WORDS[unit]}, {reason}")
     return unit
 
