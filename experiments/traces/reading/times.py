@@ -37,6 +37,8 @@ _YEAR_AT_EITHER_END = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 # From 2001 to 2065, in seconds since 1970.
 _UNIX_TIMES = (1e9, 3e9)
 _LARGE_COUNT = 1e9
+# Reading whole numbers is slow, and a step of this many is rounded by no more than 0.3%.
+_FINE_STEP = 1e5
 # Spreadsheets and MATLAB count days, and have got this far.
 _DAY_NUMBERS = ((3e4, 7e4), (7.2e5, 7.6e5))
 
@@ -69,13 +71,15 @@ def plan_times(
 
     numbers = head_numbers(table, column)
     origin = int(numbers[0]) if numbers.size and _LARGE_COUNT < numbers[0] < 2**63 else 0
+    is_fine = origin > 2**53 and numbers.size > 1 and np.median(abs(np.diff(numbers))) < _FINE_STEP
 
     def make() -> TimeReader:
         read = NumberReader(reading.missing, reading.decimal, table.decimal)
         midnights, day = Midnights(), SECONDS_IN["d"]
 
         def scaled(cells: Cells) -> Doubles:
-            values = _counted_from(origin, cells, read) * (SECONDS_IN | METRES_IN)[unit]
+            values = _counted_from(origin, cells, read, bool(is_fine))
+            values *= (SECONDS_IN | METRES_IN)[unit]
             if unit == "d":
                 # A spreadsheet's time of day is a fraction of a day.
                 is_clock = (values >= 0) & (values < day)
@@ -87,10 +91,10 @@ def plan_times(
     return make
 
 
-def _counted_from(origin: int, cells: Cells, read: NumberReader) -> Doubles:
+def _counted_from(origin: int, cells: Cells, read: NumberReader, is_fine: bool) -> Doubles:
     """A double would round today's Unix time to 256 ns, so the origin is taken off first."""
     values: Doubles = read(cells).real.astype(float) - origin
-    if origin > 2**53:
+    if is_fine:
         known = np.flatnonzero(np.abs(values) < 2**62)
         with suppress(ValueError, OverflowError):
             values[known] = np.array(taken(cells, known), np.int64) - origin
