@@ -166,3 +166,16 @@ def test_rows_that_were_sorted_by_their_value_are_suspected(save, read):
     found = read(save("rssi,t\n" + "".join(f"{x},{t}\n" for x, t in rows)), max_gap="inf")
     assert found.is_suspect
     assert "not in order of time" in found.warnings
+
+
+@pytest.mark.parametrize(("start", "rate"), [(86_390, 1), (5 * 3600 + 1800, 50)])
+def test_clocks_written_as_numbers(start, rate, save, read):
+    seconds = (start + np.arange(70 * rate) / rate) % 86_400
+    rows = (f"{x // 3600:02.0f}{x // 60 % 60:02.0f}{x % 60:05.2f},{-60 - x % 7}\n" for x in seconds)
+    found = read(save("UTC,rssi\n" + "".join(rows)))
+    assert (found.gaps, found.rate) == ([], pytest.approx(rate))
+
+
+def test_seconds_in_bursts_are_no_clock(save, read):
+    rows = (f"{x},{-60 - x % 7}\n" for x in range(100, 500) if x % 100 < 50)
+    assert read(save("time,rssi\n" + "".join(rows))).times[-1] == 349

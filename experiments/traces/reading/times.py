@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from experiments.experiment import Doubles
 from experiments.traces.reading import names
 from experiments.traces.reading.axes import TIME, SampleAxis
-from experiments.traces.reading.cells import Kind, NumberReader, taken, usual_kind
+from experiments.traces.reading.cells import BadCell, Kind, NumberReader, taken, usual_kind
 from experiments.traces.reading.columns import head_numbers
 from experiments.traces.reading.moments import (
     COMPACT,
@@ -39,6 +40,7 @@ _UNIX_TIMES = (1e9, 3e9)
 _LARGE_COUNT = 1e9
 # Reading whole numbers is slow, and a step of this many is rounded by no more than 0.3%.
 _FINE_STEP = 1e5
+_HHMMSS = "HHMMSS"
 # Spreadsheets and MATLAB count days, and have got this far.
 _DAY_NUMBERS = ((3e4, 7e4), (7.2e5, 7.6e5))
 
@@ -79,8 +81,8 @@ def plan_times(
 
         def scaled(cells: Cells) -> Doubles:
             values = _counted_from(origin, cells, read, bool(is_fine))
-            values *= (SECONDS_IN | METRES_IN)[unit]
-            if unit == "d":
+            values = _of_day(values) if unit == _HHMMSS else values * (SECONDS_IN | METRES_IN)[unit]
+            if unit in ("d", _HHMMSS):
                 # A spreadsheet's time of day is a fraction of a day.
                 is_clock = (values >= 0) & (values < day)
                 values += day * is_clock * midnights(np.where(is_clock, values, np.nan))
@@ -154,6 +156,31 @@ def _are_day_fractions(numbers: Doubles) -> bool:
     return bool(is_round and np.abs(numbers - np.round(numbers, 8)).max() > 1e-11)
 
 
+def _of_day(digits: Doubles) -> Doubles:
+    """103000.5 as the seconds from midnight to 10:30:00.5."""
+    return digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100
+
+
+def _are_clock_digits(table: Columnar, column: Column, head: Doubles) -> bool:
+    """Whether they are times of day, and take a usual step from 59 to the next hundred."""
+    read = NumberReader((), None, table.decimal or "point")
+    # The first minute may end below the head. Seconds that count from 0 are spared the search.
+    slabs = table.slabs([column]) if head[0] >= 100 else ()
+    with suppress(BadCell):
+        for part in chain([head], (read(slab.cells[column.index]).real for slab in slabs)):
+            digits = part[np.isfinite(part)].astype(float)
+            is_clock = (digits >= 0) & (digits < 24e4) & (digits % 1e4 < 6e3) & (digits % 100 < 60)
+            if not is_clock.all():
+                return False
+            steps = np.abs(np.diff(np.unwrap(_of_day(digits), period=SECONDS_IN["d"])))
+            turns = np.diff(digits // 100) != 0
+            if turns.any():
+                within = steps[~turns & (steps > 0)]
+                is_dense = within.size > turns.sum()
+                return bool(is_dense and np.median(steps[turns]) <= 2 * within.max())
+    return False
+
+
 def _find_unit(table: Columnar, column: Column, account: Account) -> str:
     first = table.head(column)[0]
     for text in (column.unit, column.name, first if isinstance(first, str) else ""):
@@ -165,6 +192,9 @@ def _find_unit(table: Columnar, column: Column, account: Account) -> str:
         if _UNIX_TIMES[0] <= size * SECONDS_IN[unit] <= _UNIX_TIMES[1]:
             account.note(f"Column {column} was taken for Unix time; if not, give --time-unit")
             return unit
+    if numbers.size and _are_clock_digits(table, column, numbers):
+        account.note(f"Column {column} was taken for times of day; if not, give --time-unit")
+        return _HHMMSS
     is_fractional = (numbers % 1).any()
     if is_fractional and any(low <= size <= high for low, high in _DAY_NUMBERS):
         raise Unreadable(
