@@ -1,8 +1,11 @@
 """Made-up files in the layouts that analysers and oscilloscopes write."""
 
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.io import savemat
 
 DB = np.round(-60 + 8 * np.sin(np.arange(40) / 3), 2)
 TIMES = np.arange(DB.size) / 4
@@ -119,3 +122,50 @@ def test_a_frequency_that_is_fixed_or_timed_is_no_sweep(save, read):
 def test_a_log_that_starts_again_is_one_trace_with_a_gap(save, read):
     found = read(save(2 * ("# Begin of log\nData\nrssi,n\n" + rows("{y},{n}\n"))), sample_rate=4)
     assert (found.db.size, found.gaps) == (2 * DB.size, [DB.size])
+
+
+def test_an_export_that_was_cut_is_doubted(save, read):
+    for text in (rohde(DB), KEYSIGHT + rows("{x},{y}\n")):
+        found = read(save(text[: text.index("9.75")]))
+        assert found.is_suspect
+        assert "states 40 values and holds 39" in found.warnings
+    assert not read(save(rohde(DB, DB)), variable=2).warnings
+
+
+def test_times_that_outlast_the_sweep_are_doubted(save, read):
+    top = "Sweep Time,10000,ms\nSpan,0,Hz\nTrace Data\n"
+    assert not read(save(top + rows("{x},{y}\n"))).warnings
+    path = save(top + rows("{x},{y}\n", 1000 * TIMES + 0.5))
+    assert read(path).is_suspect
+    assert "--time-unit ms" in read(path).warnings
+    found = read(path, time_unit="ms")
+    assert (found.rate, found.warnings) == (4, "")
+
+
+@pytest.mark.parametrize("top", ["Power,10 dBm", "Power,10", "Gain,10,dB", "# Tx power: 10 dBm"])
+def test_a_lone_setting_gives_the_signal_no_unit(top, save, read, refusal):
+    for pattern in ("{x},{y}\n", "{y}\n")[: 1 + top.endswith("dBm")]:
+        path = save(f"{top}\n" + rows(pattern, y=-DB))
+        assert "no stated unit" in refusal(path, sample_rate=4)
+        assert_allclose(read(path, sample_rate=4, unit="amplitude").values, -DB)
+
+
+def test_a_number_may_name_a_series(save, read):
+    assert_allclose(read(save("time,10 dBm\n" + rows("{x},{y}\n", y=-DB))).db, -DB)
+
+
+def test_an_offset_that_drifts_is_no_sweep(save, read):
+    for name in ("freq_offset_hz", "doppler_hz"):
+        assert not read(save(f"rssi,{name}\n" + rows("{y},{x}\n")), sample_rate=4).warnings
+    assert read(save("doppler_hz,level\n" + rows("{x},{y}\n")), sample_rate=4).is_suspect
+
+
+def test_a_sweep_is_noticed_in_any_format(save, read, tmp_path):
+    sweep = {"freq": 1e9 + TIMES, "rssi": DB}
+    savemat(tmp_path / "a.mat", sweep)
+    for path in (tmp_path / "a.mat", save(json.dumps(sweep, default=list), "a.json")):
+        found = read(path, sample_rate=4)
+        assert found.is_suspect
+        assert "Record at one frequency" in found.warnings
+    savemat(tmp_path / "a.mat", sweep | {"fs": 4})
+    assert not read(tmp_path / "a.mat").warnings

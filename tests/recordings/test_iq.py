@@ -207,3 +207,17 @@ def test_digital_rf_fill_values_are_no_samples(tmp_path, read):
     assert_allclose(found.values, np.delete(ENVELOPE, np.r_[:9, 50:60]))
     assert found.gaps == [41]
     assert "goes on in 1 more file" in found.warnings
+
+
+def test_two_envelopes_are_not_taken_for_i_and_q(save):
+    path = save(plain(abs(PARTS).astype("<i2")), "a.wav")
+    assert is_suspect(path)
+    assert not is_suspect(path, column="1,2")
+
+
+@pytest.mark.parametrize(
+    ("zeros", "is_wrong"), [((2048, 2048), True), ((32768, 32768), False), ((9000, 28000), False)]
+)
+def test_unsigned_i_and_q_about_another_zero_are_suspected(zeros, is_wrong, save):
+    path = save((PARTS + np.array(zeros)).astype("<u2").tobytes(), "a.cu16")
+    assert is_suspect(path, sample_rate=1) == is_wrong

@@ -192,3 +192,10 @@ def test_lines_are_not_held_in_memory(save, monkeypatch):
         _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < path.stat().st_size / 3
+
+
+def test_records_in_a_list_of_lists(save, read, refusal):
+    assert read(save(json.dumps([RECORDS]), "a.json")).db.round(2).tolist() == DB
+    path = save(json.dumps([RECORDS, RECORDS[:20]]), "a.json")
+    assert "--variable" in refusal(path)
+    assert read(path, variable="2").db.size == 20

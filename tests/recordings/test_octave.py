@@ -7,6 +7,7 @@ import pytest
 
 HEADER = "# Created by Octave 7.3.0, Mon Jan 01 10:00:00 2024 UTC <user@host>\n"
 ENVELOPE = "# name: envelope\n# type: matrix\n# rows: 4\n# columns: 1\n 1\n 2.5\n NA\n 3\n\n\n"
+MATRIX = "# name: x\n# type: matrix\n# rows: 4\n# columns: "
 RATE = "# name: fs\n# type: scalar\n1000\n\n\n"
 CLEAN = HEADER + ENVELOPE + RATE
 SCRIPT = """
@@ -64,3 +65,16 @@ def test_what_octave_saves(tmp_path, read, refusal):
         assert found.rate == pytest.approx(rate), (name, options)
     assert "--variable" in refusal(tmp_path / "many.txt")
     assert "save -v7" in refusal(tmp_path / "cell.txt")
+
+
+@pytest.mark.parametrize(
+    ("body", "rate"),
+    [
+        (MATRIX + "1\n -6\n -7\n -5\n -8\n", 2),
+        (MATRIX + "2\n 0 -6\n 0.5 -7\n 1 -5\n 1.5 -8\n", None),
+        ("# time rssi\n0 -6\n0.5 -7\n1 -5\n1.5 -8\n", None),
+    ],
+)
+def test_the_banner_names_no_column(body, rate, save, read):
+    found = read(save(HEADER + body), sample_rate=rate)
+    assert (found.db.round(9).tolist(), found.rate) == ([-6, -7, -5, -8], 2)

@@ -171,6 +171,7 @@ def test_a_retuning_is_a_gap_and_a_warning(pair, read):
     found = read(pair(captures=[{"frequency": 1e9}, {"sample_start": 9, "frequency": 2e9}]))
     assert found.gaps == [9]
     assert "2 frequencies" in found.warnings
+    assert found.is_suspect
 
 
 def test_headers_and_a_trailer_are_skipped(pair, read, small_chunks):
@@ -229,3 +230,9 @@ def test_nothing_outside_the_recordings_folder_is_touched(tmp_path, save, read, 
     stem = tmp_path / "written"
     read(save(zipped({f"{stem}.sigmf-meta": meta(), f"{stem}.sigmf-data": DATA}), "a.sigmf.zip"))
     assert not list(tmp_path.glob("written*"))
+
+
+def test_twelve_bits_in_sixteen_are_suspected(pair, read):
+    found = read(pair((PARTS + 2048).astype("<u2").tobytes(), datatype="cu16_le"))
+    assert found.is_suspect
+    assert "never reach 32,768" in found.warnings

@@ -133,3 +133,9 @@ def test_a_table_is_still_a_table(save, read):
     assert read(save("# s dB\n0 -6\n0.5 -7\n1 -5\n"), time_column=1).db == pytest.approx(
         [-6, -7, -5]
     )
+
+
+def test_times_are_the_numbers_that_the_message_gave(save, read, refusal):
+    path = save("# GHz S DB R 50\n" + points(first=np.arange(POINTS) / 1e11), "a.s2p")
+    assert f"to {(POINTS - 1) / 100:g} Hz" in refusal(path)
+    assert read(path, time_unit="s").rate == pytest.approx(100)

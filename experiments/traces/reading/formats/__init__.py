@@ -12,7 +12,9 @@ from experiments.traces.reading.formats import (
     parquet,
     raw,
     sigmf,
+    sweeps,
     text,
+    touchstone,
     unpacking,
     wav,
     written,
@@ -51,7 +53,11 @@ _REFUSED_SUFFIXES = {
 def open_table(path: Path, reading: Reading, account: Account, stack: ExitStack) -> Columnar:
     """The file as a table, which stays readable until `stack` closes."""
     kind, source = open_file(path, reading, account, stack)
-    return kind.read(source)
+    table = kind.read(source)
+    # Touchstone calls its first column frequency whatever it holds, and judges it itself.
+    if kind is not touchstone.TOUCHSTONE:
+        sweeps.check_sweep(table, reading, account)
+    return table
 
 
 def open_file(

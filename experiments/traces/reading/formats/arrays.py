@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from experiments.text import did_you_mean
 from experiments.traces.reading import names
+from experiments.traces.reading.formats.stated import apply_units, as_rate, text_of, unit_of
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     CHUNK_SAMPLES,
@@ -158,18 +159,19 @@ def table_of(variables: Sequence[Variable], reading: Reading, account: Account) 
     given = [v for v in beside if timing in (*_spellings(v), v.short_name) and chosen.along is None]
     way = reading.time_axis or _way_of(given, chosen)
     table = ArrayTable([chosen], account, beside, time_axis=way, place=place)
-    rates = [v for v in others if v.size == 1 and v.short_name.lower() in names.RATE_NAMES]
     # The nearest counts: in the signal's own group or struct, and then in those around it.
-    for variable in sorted(rates, key=lambda v: -len(v.group)):
-        if not table.sample_rate and chosen.name.startswith(f"{variable.group}/".lstrip("/")):
-            table.sample_rate = as_rate(variable.take((0,) * len(variable.shape)))
+    around = [v for v in others if chosen.name.startswith(f"{v.group}/".lstrip("/"))]
+    settings = sorted((v for v in around if v.size == 1), key=lambda v: -len(v.group))
+    units = {v.short_name: text_of(_only(v)) for v in settings[::-1] if "unit" in v.name.lower()}
+    apply_units(table, units)
+    for each in settings:
+        if not table.sample_rate and each.short_name.lower() in names.RATE_NAMES:
+            table.sample_rate = as_rate(_only(each), each.unit or unit_of(each.short_name, units))
     return table
 
 
-def as_rate(stored: object) -> float | None:
-    value = np.asarray(stored)
-    is_number = value.size == 1 and value.dtype.kind in "iuf"
-    return float(value.item()) if is_number and 0 < value.item() < math.inf else None
+def _only(variable: Variable) -> object:
+    return np.asarray(variable.take((0,) * len(variable.shape))).item()
 
 
 def candidates(variables: Sequence[Variable], reading: Reading) -> list[Variable]:

@@ -1,14 +1,16 @@
 """HDF5 datasets as variables, with what their attributes say."""
 
-from collections.abc import Mapping
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experiments.traces.reading import names
-from experiments.traces.reading.formats.arrays import Index, Variable, as_rate, fields_of
+from experiments.traces.reading.formats.arrays import Index, Variable, fields_of
 from experiments.traces.reading.formats.interleaved import as_complex
+from experiments.traces.reading.formats.stated import as_rate, text_of, unit_of
 from experiments.traces.reading.tables import OpenFile, damage_reported, require
 
 HDF5_FILE = "an HDF5 file"
@@ -54,7 +56,11 @@ def variables_of(
             return values if fill is None else np.where(stored == fill, np.nan, values)
 
     unit = text_of(attributes.get("units", attributes.get("unit", "")))
-    whole = Variable(name, dataset.shape[::order], take, unit, _stated_rate(name, dataset))
+    group, _, short_name = name.rpartition("/")
+    # Not `dataset.parent`, which searches the whole file for a dataset reached by a reference.
+    owners = [attributes, dataset.file[group or "/"].attrs, dataset.file.attrs]
+    unit = unit or unit_of(short_name, ChainMap(*owners))
+    whole = Variable(name, dataset.shape[::order], take, unit, _stated_rate(owners))
     fields = [field for field in dataset.dtype.names or () if not dataset.dtype[field].shape]
     return [whole] if pair or not fields else fields_of(whole, fields)
 
@@ -71,20 +77,13 @@ def _unpacked(stored: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[An
     return values
 
 
-def _stated_rate(name: str, dataset: Any) -> float | None:
-    # Not `dataset.parent`, which searches the whole file for a dataset reached by a reference.
-    file, group = dataset.file, name.rpartition("/")[0]
-    for owner in (dataset, file[group or "/"], file):
-        attributes = owner.attrs
+def _stated_rate(owners: Sequence[Mapping[str, Any]]) -> float | None:
+    for attributes in owners:
         if "sample_rate_numerator" in attributes:
             samples = as_rate(attributes["sample_rate_numerator"])
             seconds = as_rate(attributes.get("sample_rate_denominator"))
             return samples / seconds if samples and seconds else None
         for key in attributes:
             if key.lower() in (*names.RATE_NAMES, "samples_per_second"):
-                return as_rate(attributes[key])
+                return as_rate(attributes[key], unit_of(key, attributes))
     return None
-
-
-def text_of(attribute: object) -> str:
-    return attribute.decode(errors="replace") if isinstance(attribute, bytes) else str(attribute)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from experiments.traces.reading import names
@@ -14,11 +15,13 @@ from experiments.traces.reading.formats.heading import (
     rises,
     stated_axis,
 )
-from experiments.traces.reading.tables import Column
+from experiments.traces.reading.options import SECONDS_IN
+from experiments.traces.reading.tables import Account, Column
 
 _OPENER = re.compile(r"begin|begin .*(trace|data).*|trace( data)?|values")
 _CLOSERS = {"end", "data done"}
-_HERTZ = re.compile(r"(?i)[kmg]?hz")
+_COUNTS = ("values", "points", "number of points", "sweep points", "record length")
+_DURATIONS = ("sweep time", "swt")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Preamble:
     y_unit: str = ""
     keys: frozenset[str] = frozenset()
     """Rows that start with one of these lie between traces. Empty unless it is an export."""
+    count: int = 0
+    """How many samples the trace is said to have."""
+    duration: tuple[float, str] = (0, "s")
+    """How long it is said to last, and in which unit."""
 
     def followed_by(self, rows: Sequence[Row], heading: Heading) -> "Preamble":
         """With what the `rows` above a trace add to those above the earlier traces."""
@@ -38,7 +45,27 @@ class Preamble:
             if heading.kinds[0] is not Kind.WORD:
                 keys |= {_key(row) for row in rows if not is_comment(row)}
         x_unit, y_unit = units.get("x", self.x_unit), units.get("y", self.y_unit)
-        return Preamble(x_unit, y_unit, self.keys | keys - {""})
+        count, duration = self.count, self.duration
+        for row in rows:
+            if value := re.fullmatch(r"(\d{1,15}(?:\.\d*)?) *(\w*)", " ".join(row[1:3]).strip()):
+                if _key(row) in _COUNTS:
+                    count = int(float(value[1]))
+                elif _key(row) in _DURATIONS:
+                    duration = float(value[1]), names.time_unit(value[2]) or "s"
+        return Preamble(x_unit, y_unit, self.keys | keys - {""}, count, duration)
+
+    def check_times(self, first: Column, head: Sequence[Row], account: Account) -> None:
+        """Times that outlast the sweep as seconds may be in the unit of its duration."""
+        length, unit = self.duration
+        ends = [split_number(row[0]) for row in (*head[:1], *head[-1:])]
+        if ends and all(ends) and not (first.unit or names.time_unit(first.name)):
+            with suppress(ValueError):
+                start, end = (float(found[0].replace(",", ".")) for found in ends if found)
+                if length * SECONDS_IN[unit] < (end - start) / 1.01 <= length:
+                    account.suspect(
+                        f"The sweep lasts {length:g} {unit}, so column {first} seems to be in "
+                        f"{unit}. Give --time-unit {unit}, or --time-unit s"
+                    )
 
     def ends_trace(self, row: Row) -> bool:
         if not (self.keys and row) or _key(row) not in self.keys:
@@ -66,18 +93,3 @@ class Preamble:
 def _key(row: Row) -> str:
     """The words of the first cell, without the number or letter of a trace."""
     return " ".join(re.findall(r"[^\W\d_]{2,}", tidy(row[0])))
-
-
-def swept_column(columns: Sequence[Column], head: Sequence[Row]) -> Column | None:
-    """The column of frequencies that the rows step through, if none holds times."""
-    if not head or any(names.is_time(column.name) for column in columns):
-        return None
-    for column in columns:
-        words = [*names.words(column.name), column.unit, *head[0][column.index + 1 :][:1]]
-        is_named = any(x.startswith("freq") or _HERTZ.fullmatch(x.strip()) for x in words)
-        is_named |= column.name.lower().rstrip(")] ").endswith("hz")
-        if is_named and split_number(head[0][column.index]):
-            cells = [row[column.index] for row in head]
-            if rises(cells) or rises(cells[::-1]):
-                return column
-    return None

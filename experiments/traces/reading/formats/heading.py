@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from experiments.traces.reading import names
-from experiments.traces.reading.cells import Kind, kind_of, split_number, usual_kind
+from experiments.traces.reading.cells import CLOCK, Kind, kind_of, split_number, usual_kind
 from experiments.traces.reading.options import METRES_IN
 from experiments.traces.reading.tables import Unreadable
 
@@ -20,6 +20,7 @@ _SPACED_NAME = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
 _AXIS_UNIT = re.compile(
     r"(?i)\W*(?:(?P<x>x|horizontal|freq)|y|vertical|data)[-_ ]*(?:axis[-_ ]*)?units?\b(?P<units>.*)"
 )
+_KEY_AND_VALUE = re.compile(r"([^\d,;:=\t]+)[,;:=\t]\s*[-+]?\d[\d.]*+[\s,;]*+([^\d\s,;]*)")
 _BEGIN = re.compile(r"(?i)\W*begin\b")
 _DATA = (Kind.NUMBER, Kind.MOMENT)
 _LONGEST_PREAMBLE = 40
@@ -120,6 +121,7 @@ def _without_settings(
 ) -> list[Row]:
     """The rows above the data that may name its columns, which `key,value` only seems to do."""
     rows = [row for row in above if not (stated_axis(row) or (row and _BEGIN.match(row[0])))]
+    is_rising = len(kinds) > 1 and rises(firsts)
     numeric = [
         index
         for index, row in enumerate(rows)
@@ -128,11 +130,10 @@ def _without_settings(
     # One such row, or one word in several, is more likely a spoilt sample.
     keys = {re.sub(r"\d", "", rows[index][0]) for index in numeric}
     if kinds[0] not in _DATA or not (len(keys) > 1 or len(rows) < len(above) or follows_trace):
-        return rows
+        return [row for row in rows if not _is_lone_setting(row, is_rising)]
     last = max(numeric, default=-1)
     below = [row for row in rows[last + 1 :] if len(filled(row)) > 1 and not is_comment(row)]
     is_alone = sum(not is_units(row) for row in below) < 2
-    is_rising = len(kinds) > 1 and rises(firsts)
 
     def may_name(index: int, row: Row) -> bool:
         has_times, has_signal = (any(map(test, row)) for test in (names.is_time, names.is_signal))
@@ -143,6 +144,22 @@ def _without_settings(
         return is_alone or is_telling(row) or not is_rising
 
     return [row for index, row in enumerate(rows) if may_name(index, row)]
+
+
+def _is_lone_setting(row: Row, is_rising: bool) -> bool:
+    """Such as `Power,10 dBm`. In `time,10 dBm`, the number names a series."""
+    if not (match := _KEY_AND_VALUE.fullmatch(",".join(filled(_stripped(row))))):
+        return False
+    key, unit = match.groups()
+    if names.is_time(key) or names.is_distance(key) or names.is_group(key):
+        return False
+    return names.is_unit(unit) if unit else is_rising and names.is_signal(key)
+
+
+def _is_dated_remark(row: Row) -> bool:
+    """Such as a program's banner, in which `UTC` names no column."""
+    before, *after = CLOCK.split(re.split(r"[(\[]", " ".join(row))[0])
+    return is_comment(row) and bool(after) and not names.is_signal(before)
 
 
 def _is_spoilt(row: Row, width: int) -> bool:
@@ -189,6 +206,7 @@ def with_units(titles: Row, units: Row) -> Row:
 
 def _header_above(preamble: Sequence[Row], kinds: list[Kind]) -> tuple[Row | None, Row]:
     rows = [row for row in reversed(preamble) if not is_empty(row) and not _is_ruler(row)]
+    rows = [row for row in rows if not _is_dated_remark(row)]
     named = [(row, titles) for row in rows if (titles := _as_names(row, kinds))]
     if not named:
         return None, []

@@ -14,6 +14,7 @@ from experiments.traces.reading.tables import Account, Unreadable
 
 _PROBES = 16
 _PROBE_SAMPLES = 256
+_MOST_IMBALANCE = 0.25
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,20 @@ class SampleType:
         parts = np.frombuffer(content, self.part)
         return as_complex(parts[::2], parts[1::2]) if self.is_complex else parts
 
-    def report(self, account: Account) -> None:
-        if self.is_complex and self.part.kind == "u":
-            account.note(f"I and Q are unsigned, so {mid_scale(self.part):,} was taken for zero")
+    def report(self, account: Account, stored: "SampleBytes | None" = None) -> None:
+        if not (self.is_complex and (zero := mid_scale(self.part))):
+            return
+        account.note(f"I and Q are unsigned, so {zero:,} was taken for zero")
+        if stored and stored.size:
+            values = self.decode(stored.probes(self.size))
+            # A wrong zero moves I and Q alike. A steady carrier seldom has just that phase.
+            i, q = values.real.mean(), values.imag.mean()
+            parts = np.concatenate([values.real, values.imag])
+            if (parts * i > 0).all() and abs(i - q) < _MOST_IMBALANCE * abs(i):
+                account.suspect(
+                    f"I and Q stay around {zero + (i + q) / 2:,.0f} and never reach {zero:,}, "
+                    "which was taken for zero. Subtract the true zero, and save them as signed"
+                )
 
 
 def mid_scale(part: np.dtype[Any]) -> int:

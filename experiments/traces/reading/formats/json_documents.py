@@ -11,7 +11,6 @@ from typing import Any
 from experiments.text import counted, did_you_mean
 from experiments.traces.reading import names
 from experiments.traces.reading.cells import Kind, kind_of
-from experiments.traces.reading.formats.arrays import as_rate
 from experiments.traces.reading.formats.records import (
     Record,
     RecordTable,
@@ -21,6 +20,7 @@ from experiments.traces.reading.formats.records import (
     signal_test,
 )
 from experiments.traces.reading.formats.rows import RowTable
+from experiments.traces.reading.formats.stated import apply_units, as_rate, unit_of
 from experiments.traces.reading.tables import Columnar, OpenFile, Unreadable, listed, quoted
 
 # A judgement: a list this short beside a longer one is a setting, or a list of recordings.
@@ -110,11 +110,13 @@ def table_in(document: Any, source: OpenFile) -> Columnar:
 def apply_metadata(owner: Record, table: Columnar, source: OpenFile) -> None:
     """Take the sample rate and the unit from `owner`, unless the table has them."""
     parts = [owner, *(v for k, v in owner.items() if k.lower() in _METADATA and type(v) is dict)]
+    parts += [flat({k: v for k, v in x.items() if k.lower() in ("unit", "units")}) for x in parts]
     stated = {k: v for part in reversed(parts) for k, v in part.items() if isinstance(v, str)}
+    apply_units(table, stated)
     for key, value in stated.items():
         if "_".join(names.words(key)) in names.RATE_NAMES and not table.sample_rate:
             with suppress(ValueError):
-                table.sample_rate = as_rate(float(value))
+                table.sample_rate = as_rate(float(value), unit_of(key, stated))
             if table.sample_rate:
                 source.account.note(f"The file's {quoted(key)} is {table.sample_rate:g} Hz")
         elif key.lower() in ("unit", "units") and names.stated_unit(value):
@@ -131,7 +133,7 @@ def _tables(value: Any, path: tuple[str, ...], owners: tuple[Record, ...]) -> It
             yield _Lists(path, {"": value}, owners)
         if are_recordings or len(value) <= _LONGEST_SETTING:
             for number, item in enumerate(value, 1):
-                if isinstance(item, dict):
+                if isinstance(item, dict) or _is_recording(item, len(value)):
                     yield from _tables(item, (*path, str(number)), owners)
     elif isinstance(value, dict):
         owners = (value, *owners)
@@ -179,6 +181,8 @@ def _under_column_names(owner: Record) -> tuple[str, list[Record]] | None:
 
 def _is_recording(item: object, among: int) -> bool:
     """Whether an item of a list of `among` holds series, and not one sample with a list in it."""
+    if isinstance(item, list):
+        return bool(item) and all(isinstance(record, dict) for record in item)
     fields = item.items() if isinstance(item, dict) else ()
     return any(
         len(value) > (_LONGEST_SETTING if names.is_time(key) else _LONGEST_SETTING * among)

@@ -144,6 +144,4 @@ def _numbers(lines: Iterator[str]) -> NDArray[Any]:
     return np.concatenate(parts)
 
 
-OCTAVE = FileFormat(
-    "Octave text", read, rb"# Created by Octave|.*?# name: \w+\s+# type: ", options=ARRAY_OPTIONS
-)
+OCTAVE = FileFormat("Octave text", read, rb".*?# name: \w+\s+# type: ", options=ARRAY_OPTIONS)

@@ -49,7 +49,7 @@ def read_raw(source: OpenFile) -> Columnar:
             f"Check the byte order, or give {'another ' * bool(source.reading.dtype)}--dtype"
         )
     source.account.note(f"Format: raw little-endian {kind.name}")
-    kind.report(source.account)
+    kind.report(source.account, stored)
     return ArrayTable([variable], source.account)
 
 

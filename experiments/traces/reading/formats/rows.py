@@ -8,8 +8,7 @@ from typing import cast
 
 from experiments.text import counted
 from experiments.traces.reading.cells import Kind, decimal_mark
-from experiments.traces.reading.columns import find_column
-from experiments.traces.reading.formats.exports import Preamble, swept_column
+from experiments.traces.reading.formats.exports import Preamble
 from experiments.traces.reading.formats.heading import (
     Heading,
     Row,
@@ -99,12 +98,9 @@ class RowTable(Columnar):
         spread = self._head[:: len(self._head) // 100 + 1]
         self.decimal = decimal_mark(cell for row in spread for cell in row)
         self._report_skipped([row for row in head[: heading.start] if not is_empty(row)])
-        swept = swept_column(self.columns, self._head)
-        if swept and swept not in [find_column(self, name, "--where") for name in reading.where]:
-            account.suspect(
-                f"Column {swept} steps through frequencies, so this seems a sweep and not a time "
-                "series. Its crossings are not per second"
-            )
+        self._stated_count = preamble.count
+        if not (reading.time_unit or reading.rate):
+            preamble.check_times(self.columns[0], self._head, account)
 
     def _find_trace(self, head: list[Row]) -> tuple[list[Row], Preamble]:
         """Settle the heading and the shape of the chosen trace, and give the rows at its top."""
@@ -203,7 +199,7 @@ class RowTable(Columnar):
                 if len(sorts) < len(part):
                     self._check_rest(numbers[len(sorts)], chain([part[len(sorts) :]], parts))
                     break
-        oddities.report(self._account, shape.width)
+        oddities.report(self._account, shape.width, self._stated_count)
 
     def _sift(self, rows: Iterable[tuple[int, Row, str]], oddities: Oddities) -> _Part:
         kept: dict[int, Row] = {}

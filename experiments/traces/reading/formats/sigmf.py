@@ -19,8 +19,9 @@ from typing import IO, Any, NamedTuple
 from zipfile import ZipFile
 
 from experiments.text import did_you_mean, excerpt
-from experiments.traces.reading.formats.arrays import ArrayTable, as_rate
+from experiments.traces.reading.formats.arrays import ArrayTable
 from experiments.traces.reading.formats.interleaved import SampleBytes, SampleType, channels_of
+from experiments.traces.reading.formats.stated import as_rate
 from experiments.traces.reading.formats.unpacking import unpacked
 from experiments.traces.reading.tables import (
     Columnar,
@@ -84,9 +85,12 @@ def read_sigmf(source: OpenFile) -> Columnar:
         ]
         frequencies = {capture.get("core:frequency") for capture in captures} - {None}
     account.note(f"Format: SigMF, {excerpt(datatype)}")
-    kind.report(account)
+    kind.report(account, stored)
     if len(frequencies) > 1:
-        account.warn(f"The captures are at {len(frequencies):,} frequencies, and were pooled")
+        account.suspect(
+            f"The captures are at {len(frequencies):,} frequencies, which fade apart, and were "
+            "pooled. Save those of each frequency as a recording of their own"
+        )
     return ArrayTable([replace(variable, sample_rate=rate, breaks=breaks)], account)
 
 

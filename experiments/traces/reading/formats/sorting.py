@@ -93,7 +93,7 @@ class Oddities:
         self._first.setdefault(kind, number)
         self._cut_at = number if kind == "damaged" else None
 
-    def report(self, account: Account, width: int) -> None:
+    def report(self, account: Account, width: int, stated_count: int) -> None:
         word, counts = self._word, self._counts
         if self._cut_at is not None:
             raise Unreadable(
@@ -108,6 +108,11 @@ class Oddities:
             if counts["damaged"] > _MOST_DAMAGED_SHARE * (counts["whole"] + counts["damaged"]):
                 raise Unreadable(f"is not one table: it has {damage}")
             account.warn(f"Dropped {damage}")
+        if (held := counts["whole"] + counts["damaged"]) < stated_count:
+            account.suspect(
+                f"The file states {stated_count:,} values and holds {held:,}, so it seems "
+                "truncated. Export it again or, if it was cut on purpose, correct that number"
+            )
         if counts["text"]:
             account.warn(
                 f"Dropped {counted(counts['text'], word)} of text or repeated column names, "

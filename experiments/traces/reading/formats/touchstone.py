@@ -210,7 +210,9 @@ def _stimulus(values: Doubles, unit: str, source: OpenFile) -> Variable:
             f"its {stated}. If it holds the times of a CW sweep, give their unit, as in "
             "--time-unit s; if it numbers the points, give --sample-rate"
         )
-    return _vector("time" if is_timed else "frequency", values)
+    # Times that are too small for frequencies were scaled as if they were such.
+    scale = 1 if is_radio else _HERTZ_IN[unit]
+    return _vector("time" if is_timed else "frequency", values * scale)
 
 
 def _refuse_angles(column: str, names: list[str], form: str) -> None:

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.io import wavfile
 
-from experiments.traces.reading.formats.arrays import ArrayTable, Variable, as_rate
+from experiments.traces.reading.formats.arrays import ArrayTable, Variable
 from experiments.traces.reading.formats.interleaved import SampleBytes, channels_of, mid_scale
+from experiments.traces.reading.formats.stated import as_rate
 from experiments.traces.reading.tables import (
     Columnar,
     FileFormat,
@@ -146,6 +147,11 @@ def _check_is_envelope(probes: NDArray[Any], source: OpenFile) -> None:
             source.account.suspect(
                 "The two channels are the same, or one is silent, so they seem to be a waveform "
                 "and not I and Q. Its magnitude is not its envelope"
+            )
+        elif not is_one and ((probes >= 0).all() or (probes <= 0).all()):
+            source.account.suspect(
+                "Neither channel changes sign, so they seem to be two envelopes and not I and Q. "
+                "Choose one with --column 1 or --column 2, or give --column 1,2 if they are I and Q"
             )
     elif reading.unit != "db" and number in map(str, np.flatnonzero(swings) + 1):
         remedy = {

@@ -9,7 +9,6 @@ from experiments.traces.reading.formats.arrays import Variable
 from experiments.traces.reading.formats.datasets import (
     holds_samples,
     is_group,
-    text_of,
     variables_of,
 )
 from experiments.traces.reading.formats.matlab.workspace import (
@@ -20,6 +19,7 @@ from experiments.traces.reading.formats.matlab.workspace import (
     Struct,
     held,
 )
+from experiments.traces.reading.formats.stated import text_of
 from experiments.traces.reading.tables import require
 
 _CLASS = "MATLAB_class"

@@ -15,7 +15,6 @@ from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque
 from scipy.sparse import issparse
 
 from experiments.traces.reading.formats.arrays import Variable
-from experiments.traces.reading.formats.datasets import text_of
 from experiments.traces.reading.formats.matlab.workspace import (
     MAT_FILE,
     MatList,
@@ -24,6 +23,7 @@ from experiments.traces.reading.formats.matlab.workspace import (
     Struct,
     held,
 )
+from experiments.traces.reading.formats.stated import text_of
 from experiments.traces.reading.tables import Unreadable, damage_reported
 
 _HEADER_BYTES = 128
@@ -51,7 +51,8 @@ def workspace(path: Path, *, has_tags: bool, with_text: bool) -> Struct:
     def value(name: str, shape: tuple[int, ...], kind: str) -> MatValue:
         if kind == "double":
             return Variable(name, shape, lambda index: np.asarray(load(name)[index]))
-        if (kind == "char" and with_text) or (kind == "struct" and shape == (1, 1)):
+        is_needed = with_text or "unit" in name.lower()
+        if (kind == "char" and is_needed) or (kind == "struct" and shape == (1, 1)):
             return _value(load(name))
         if kind in ("cell", "struct"):
             return MatList(shape, "{}" if kind == "cell" else "()", partial(elements, name))
