@@ -7,6 +7,8 @@ import functools
 import math
 
 import numpy as np
+import scipy
+from numpy.lib import NumpyVersion
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc, betaln, chndtr, gammainc, gammaincc, gammaln
 
@@ -17,6 +19,8 @@ from analytic.numerics.special import log_scaled_0f1, stirling_remainder
 LOG_MEAN_POSITIVE_PART = -math.log(2 * math.pi) / 2
 """ln E[max(G, 0)] of a standard Gaussian slope: the constant in Rice's formula."""
 _LOG_FAR_TAIL = -60.0  # Long before SciPy underflows, yet where a tail is nearly exponential.
+# Earlier ones are ragged enough to keep an integral over them from converging.
+_HAS_SMOOTH_CHNDTR = NumpyVersion(scipy.__version__) >= "1.17.0"
 
 
 def log_gaussian_pdf(x: Floats, deviation: float | Floats) -> Floats:
@@ -75,11 +79,19 @@ def log_noncentral_gamma_cdf(shape: float, noncentrality: ArrayLike, v: Floats) 
     bulk = log_noncentral_gamma_density(shape, count, v) > _LOG_FAR_TAIL
     below = ~bulk & (x < shape + count)
     result = np.zeros(v.shape)
-    result[bulk] = np.log(chndtr(2 * x[bulk], 2 * shape, 2 * count[bulk]))
+    result[bulk] = np.log(_noncentral_chi_squared_cdf(2 * x[bulk], 2 * shape, 2 * count[bulk]))
     result[below] = log_far_tail(
         functools.partial(log_noncentral_gamma_density, shape), count[below], v[below]
     )
     return result
+
+
+def _noncentral_chi_squared_cdf(x: Floats, freedom: float, noncentrality: Floats) -> Floats:
+    if _HAS_SMOOTH_CHNDTR:
+        return np.asarray(chndtr(x, freedom, noncentrality))
+    from scipy.stats import ncx2  # Slow to import.
+
+    return np.asarray(ncx2.cdf(x, freedom, noncentrality))
 
 
 def log_beta_prime_density(a: float, b: float | Floats, v: Floats) -> Floats:

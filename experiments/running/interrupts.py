@@ -61,8 +61,11 @@ def hidden_from_new_processes() -> Iterator[None]:
         return
     from multiprocessing import resource_tracker
 
-    # Left to start with the first worker, the tracker would lift the mask.
+    from loky.backend import resource_tracker as lokys_tracker
+
+    # Left to start with the first worker, a tracker would lift the mask.
     resource_tracker.ensure_running()
+    lokys_tracker.ensure_running()
     earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

@@ -84,16 +84,20 @@ def test_curves_are_finite_consistent_and_quick(model, data):
 @given(data=st.data())
 def test_pdf_has_unit_area_and_power_and_integrates_to_the_cdf(model, data):
     law = data.draw(LAWS[model])
-    t = np.linspace(-10.3, 10.3, 1201)
-    u, du = 0.002 * np.sinh(t), 0.002 * np.cosh(t)
-    rho = np.exp(u)
-    density = law.pdf(rho) * rho * du
+    # A sharp edge far from the rms needs the finer grid.
+    for stride in (40, 640):
+        t = np.linspace(-10.3, 10.3, 30 * stride + 1)
+        rho = np.exp(0.002 * np.sinh(t))
+        density = law.pdf(rho) * rho * 0.002 * np.cosh(t)
+        running = cumulative_simpson(density, x=t, initial=0)
+        coarse = cumulative_simpson(density[::2], x=t[::2], initial=0)
+        if np.abs(running[::stride] - coarse[:: stride // 2]).max() < 1e-5:
+            break
     assert np.trapezoid(density, t) == pytest.approx(1, abs=1e-7)
     # Near ms = 1, most of the power lies beyond any grid.
     if getattr(law, "ms", 2) > 1.4:
         assert np.trapezoid(density * rho**2, t) == pytest.approx(1, abs=1e-7)
-    running = cumulative_simpson(density, x=t, initial=0)
-    np.testing.assert_allclose(law.cdf(rho[::40]), running[::40], atol=1e-6)
+    np.testing.assert_allclose(law.cdf(rho[::stride]), running[::stride], atol=1e-6)
 
 
 @pytest.mark.parametrize("model", SHADOWED)

@@ -75,9 +75,9 @@ def open_file(
         kind = _identify(name.lower(), inside, reading)
         if kind is sigmf.SIGMF and not name.lower().endswith(sigmf.ARCHIVES):
             raise Unreadable("is a compressed part of a SigMF recording. Unpack it where it lies")
-        # Gzipped text is read as it is unpacked.
-        if kind is not text.TEXT or not start.startswith(unpacking.GZIP):
-            path = unpacking.unpacked(unpacking.decompressing(path, start), stack, name)
+        # Text is read as it is unpacked.
+        if kind is not text.TEXT:
+            path = unpacking.unpacked(unpacking.open_bytes(path), stack, name)
             start = inside
     else:
         kind = _identify(path.name.lower(), start, reading)

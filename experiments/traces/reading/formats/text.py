@@ -1,13 +1,12 @@
-"""CSV, TSV and other text: its compression, its encoding, and what parts its cells."""
+"""CSV, TSV and other text: its encoding, and what parts its cells."""
 
 import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 from experiments.encodings import MARKS, guess_code_page
 from experiments.traces.reading import names
@@ -15,6 +14,7 @@ from experiments.traces.reading.cells import Kind, kind_of
 from experiments.traces.reading.formats.heading import COMMENT, Row
 from experiments.traces.reading.formats.lines import BLOCK, TextLines, split, without_braces
 from experiments.traces.reading.formats.rows import RowTable
+from experiments.traces.reading.formats.unpacking import open_bytes
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.tables import (
     HEAD_ROWS,
@@ -26,7 +26,6 @@ from experiments.traces.reading.tables import (
     quoted,
 )
 
-_COMPRESSIONS = {"gzip": rb"\x1f\x8b\x08", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _MARKUP = re.compile(r"""\s*(<[?!a-zA-Z]|\{\s*"[^"]*"\s*:|\[\s*\{|version https://git-lfs)""")
 
 _SAMPLED_BYTES = 2**16
@@ -75,7 +74,7 @@ def rows_of(source: OpenFile, encoding: str, separator: str) -> Iterator[Row]:
 
 
 def find_encoding(path: Path) -> str:
-    with _open_bytes(path) as file:
+    with open_bytes(path) as file:
         start = file.read(_SAMPLED_BYTES)
     encoding = next((name for mark, name in MARKS.items() if start.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) / 3:
@@ -96,19 +95,10 @@ def find_encoding(path: Path) -> str:
 
 def open_text(path: Path, encoding: str) -> IO[str]:
     """A byte that does not decode spoils only its own cell, which is refused if it is needed."""
-    file = _open_bytes(path)
+    file = open_bytes(path)
     if file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
         file.seek(0)
     return io.TextIOWrapper(file, encoding, errors="replace")
-
-
-def _open_bytes(path: Path) -> IO[bytes]:
-    with path.open("rb") as file:
-        start = file.read(10)
-    for module, signature in _COMPRESSIONS.items():
-        if re.match(signature, start):
-            return cast(IO[bytes], import_module(module).open(path))
-    return path.open("rb")
 
 
 def find_separator(head: Sequence[str], reading: Reading) -> str:
