@@ -34,6 +34,11 @@ def test_rates_along_a_distance_are_per_metre(name, step, options, save):
     assert_allclose([found.sample_rate, found.table.lcr[0]], [100, 11 / 2])
 
 
+def test_a_unit_in_each_cell_is_read_and_a_spoilt_cell_is_named(save, read, refusal):
+    assert read(save(route("position", 10).replace("0,", "0 mm,"))).rate == 100
+    assert "line 3" in refusal(save(route("distance_m").replace("9.010000", "near")))
+
+
 def test_times_are_preferred_to_distances(save):
     path = save("t,distance_m,rssi\n" + "".join(f"{n / 2},{n},{x}\n" for n, x in enumerate(DB)))
     assert experiments.measure(path, 0).sample_rate == 2
@@ -41,7 +46,8 @@ def test_times_are_preferred_to_distances(save):
 
 
 def test_a_doubtful_unit_is_pointed_out(save, read):
-    assert "taken for metres" in read(save(route("distance"))).warnings
+    assert read(save(route("distance"))).is_suspect
+    assert not read(save(route("distance")), distance_unit="m").is_suspect
     assert read(save(route("distance_m")), time_column=1, time_unit="s").is_suspect
 
 
@@ -68,6 +74,6 @@ def test_the_figures_and_the_record_say_metres(save, tmp_path, monkeypatch):
 
 def test_a_route_that_turns_back_counts_the_way_travelled(save):
     rows = "".join(f"{abs(150 - n) / 100},{x}\n" for n, x in enumerate(DB))
-    found = experiments.measure(save("distance_m,rssi\n" + rows), 0, distance_column=1)
+    found = experiments.measure(save("distance_m,rssi\n" + rows), 0)
     assert (found.sample_rate, found.gaps) == (100, 0)
     assert "order" not in " ".join(found.warnings)

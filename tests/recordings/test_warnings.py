@@ -91,3 +91,9 @@ def test_no_warning_advises_an_option_that_was_given(rayleigh, save):
     assert "--max-gap 3 " in plain
     given = experiments.measure(save(trace), 0, hysteresis_db=1, max_gap=2, **options)
     assert "--" not in " ".join(given.warnings)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_loss_in_positive_db_is_suspected_of_being_upside_down(sign, save, read):
+    path = save("path_loss_db\n" + "".join(f"{sign * (80 + n % 7)}\n" for n in range(30)))
+    assert read(path, sample_rate=1).is_suspect == (sign > 0)

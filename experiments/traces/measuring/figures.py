@@ -80,7 +80,7 @@ def draw_trace(measurement: Measurement, axis: SampleAxis, name: str) -> Figure:
 
 def draw_curve(table: pd.DataFrame, statistic: str, axis: SampleAxis, name: str) -> Figure:
     seen = table[table[statistic] > 0]
-    styles = {True: (_COLOUR, "measured, 95% interval"), False: ("white", "fades too few or brief")}
+    styles = {True: (_COLOUR, "measured, 95% interval"), False: ("white", "not reliable")}
     groups = {bool(reliable): rows for reliable, rows in seen.groupby("reliable")}
     entries = [
         Entry(Line2D([], [], markerfacecolor=face, **_MARKER), Label(words))

@@ -21,6 +21,7 @@ _GAP_IN_IRREGULAR_STEPS = 5
 # A clock that falls back by more steps than this was reset; by fewer, it will catch up.
 _RESET_IN_STEPS = 100
 _JUMBLED_SHARE, _RESETS = 0.1, 5
+_STOPS = "Each has the same weight, so a stop along the way counts for too much"
 _MANY_GAPS = 0.01
 _ROUNDING = 1 + 1e-4
 
@@ -94,7 +95,7 @@ def read_clock(
         account.warn(
             f"The {axis.quantity} does not advance at {counted(stalled, 'step')} "
             f"({against:,} going back). The rows were kept in the file's order. "
-            "See that they are those of one link"
+            + ("See that they are those of one link" if axis is TIME else _STOPS)
         )
     advances = np.abs(steps)
     usual = float(np.median(advances))

@@ -26,6 +26,7 @@ from experiments.traces.reading.tables import (
 from experiments.traces.reading.values import swings
 
 _MOST_PAIRED = 64
+_MOST_TURNS = 0.01
 _ENTRIES = re.compile(r"(.+?)\s*\[\s*(\d+)\s*(?:,\s*(\d+)\s*)?\]\s*")
 _ADDRESS = re.compile(r"(?i)([\da-f]{2}[:-]){5}[\da-f]{2}")
 # Such as 000000000011, aa01, 0x1f or 11:22:33:44:55:66. A number has no zero in front.
@@ -213,9 +214,23 @@ def _time_candidates(table: Columnar, reading: Reading) -> list[Column]:
 
 
 def _distance_candidates(table: Columnar) -> list[Column]:
-    """Only a route will do: a distance that goes back and forth is one to the transmitter."""
-    named = filter(_is_distance, table.columns)
-    return [c for c in named if _counts_up(table, c) or _counts_up(table, c, -1)]
+    """Only a route will do: a distance that wavers is one to the transmitter."""
+    found = []
+    for column in filter(_is_distance, table.columns):
+        head = table.head(column)
+        steps = np.diff(head_numbers(table, column))
+        turns = np.count_nonzero(np.diff(steps[steps != 0] > 0))
+        is_route = 2 * np.count_nonzero(steps) > steps.size and turns <= _MOST_TURNS * steps.size
+        # A cell that is no number is reported later, with its row.
+        is_spoilt = not steps.size and usual_kind(head) is Kind.NUMBER
+        found += [column] * bool(is_route or is_spoilt or length_suffix(head))
+    return found
+
+
+def length_suffix(head: Cells) -> str:
+    """The unit in cells such as `5.2 m`."""
+    found = re.fullmatch(r"[-+\d.,]+ ?([a-z]+)", str(next(iter(head), "")).strip())
+    return found[1] if found and names.length_unit(found[1]) else ""
 
 
 def _is_distance(column: Column) -> bool:
@@ -243,8 +258,8 @@ def _may_be_signal(table: Columnar, column: Column) -> bool:
     return kind is Kind.NUMBER and not names.is_time(column.name)
 
 
-def _counts_up(table: Columnar, column: Column, sign: int = 1) -> bool:
-    steps = sign * np.diff(head_numbers(table, column))
+def _counts_up(table: Columnar, column: Column) -> bool:
+    steps = np.diff(head_numbers(table, column))
     return steps.size > 2 and bool((steps >= 0).all() and 2 * np.count_nonzero(steps) > steps.size)
 
 

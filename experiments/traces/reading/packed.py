@@ -4,7 +4,7 @@ Nothing here decides what a cell means. Each method does only the cells whose me
 doubt, and tells which it left for the readers of text.
 
 Libraries were too slow for this. With blocks parsed by pandas 3.1, `measure` took 3 to 4 times as
-long as `read_csv` alone, and over 4 with date-times; these kernels take about 2 and 3. NumPy 2.4,
+long as `read_csv` alone, and over 4 with date-times; these kernels take a third less. NumPy 2.4,
 the quickest at date-times, also crashes on a malformed one in a long array of bytes.
 """
 

@@ -11,7 +11,7 @@ from experiments.experiment import Doubles
 from experiments.traces.reading import names
 from experiments.traces.reading.axes import TIME, SampleAxis
 from experiments.traces.reading.cells import BadCell, Kind, NumberReader, taken, usual_kind
-from experiments.traces.reading.columns import head_numbers
+from experiments.traces.reading.columns import head_numbers, length_suffix
 from experiments.traces.reading.moments import (
     COMPACT,
     Midnights,
@@ -60,7 +60,9 @@ def plan_times(
     is_compact = isinstance(head, list) and any(head) and all(map(COMPACT.fullmatch, head[:10]))
     if axis is TIME and (usual_kind(head) is Kind.MOMENT or is_compact):
         return _plan_moments(table, column, label, reading, account)
-    if usual_kind(head) is not Kind.NUMBER:
+    # Only here is the m of `5 m` sure to be metres, and not minutes or a thousandth.
+    suffix = length_suffix(head) if axis is not TIME else ""
+    if usual_kind(head) is not Kind.NUMBER and not suffix:
         raise Unreadable(
             f"column {column} holds no {axis.quantity}s: it starts with {quoted(head[0])}. "
             f"Choose another with {axis.column_option}, or give {axis.rate_option}"
@@ -68,7 +70,7 @@ def plan_times(
     if axis is TIME:
         unit = reading.time_unit or _find_unit(table, column, account)
     else:
-        unit = reading.distance_unit or _find_length_unit(column, account)
+        unit = reading.distance_unit or _find_length_unit(column, suffix, account)
     account.note(f"{label}, in {unit}")
 
     numbers = head_numbers(table, column)
@@ -80,6 +82,8 @@ def plan_times(
         midnights, day = Midnights(), SECONDS_IN["d"]
 
         def scaled(cells: Cells) -> Doubles:
+            if suffix:
+                cells = [cell.strip().removesuffix(suffix) for cell in cells]
             values = _counted_from(origin, cells, read, bool(is_fine))
             values = _of_day(values) if unit == _HHMMSS else values * (SECONDS_IN | METRES_IN)[unit]
             if unit in ("d", _HHMMSS):
@@ -135,12 +139,12 @@ def _plan_moments(
     return make
 
 
-def _find_length_unit(column: Column, account: Account) -> str:
-    if unit := names.length_unit(column.unit) or names.length_unit(column.name):
-        return unit
-    account.warn(
-        f"Column {column} states no known unit and was taken for metres; "
-        "if not, give --distance-unit"
+def _find_length_unit(column: Column, suffix: str, account: Account) -> str:
+    for text in (suffix, column.unit, column.name):
+        if unit := names.length_unit(text):
+            return unit
+    account.suspect(
+        f"Column {column} states no known unit and was taken for metres. Give --distance-unit"
     )
     return "m"
 

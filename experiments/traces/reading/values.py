@@ -73,6 +73,9 @@ def choose_unit(
             )
         if not stated and {"real", "imag", "imaginary", "re", "im"} & set(names.words(column.name)):
             account.suspect(f"Column {column} is only a part. Give both parts to --column")
+    is_loss = {"loss", "pathloss", "attenuation"} & set(names.words(column.name))
+    if is_loss and unit == "db" and negative_share < 0.1:
+        account.suspect(f"Column {column} is a loss, whose peaks are the fades. Negate it first")
     account.note(f"Values: {_WORDS[unit]}, {reason}")
     return unit
 
