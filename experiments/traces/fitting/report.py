@@ -159,6 +159,7 @@ def write_report(
     path: Path, fitting: Fitting, survey: Survey, figures: Sequence[str], name: str, config: str
 ) -> None:
     write_figures(fitting, survey, figures, name, path.parent)
+    titles = _TITLES | {"afd": f"Average fade {survey.axis.extent}"}
     Templates("experiments.traces.fitting").write(
         "fit.html",
         path,
@@ -166,7 +167,7 @@ def write_report(
         fitting=fitting,
         quantities=quantities,
         legend=list(legend(fitting)),
-        pictures=load_pictures(path.parent, {each: _TITLES[each] for each in figures}),
+        pictures=load_pictures(path.parent, {each: titles[each] for each in figures}),
         config=config,
         version=__version__,
     )

@@ -135,9 +135,9 @@ def _read(
     else:
         clock = read_clock(axis, stored, reading.max_gap, account)
     timing, values, strays = Timing(clock), ValueSurvey(), StraySearch()
+    start = np.empty(0)
     for chunk, steps in clock.mark(stored):
-        if not timing.samples and axis is not ORDER:
-            check_rotation(chunk.values, account)
+        start = start if timing.samples else chunk.values
         timing.add(chunk, steps)
         values.add(chunk.values)
         strays.add(chunk.values)
@@ -151,6 +151,8 @@ def _read(
     values.report_steps(math.inf if axis is ORDER else hysteresis_db, account)
     if not strays.report(stored, samples.unit, account):
         values.report_clipping(samples.unit, account)
+        if axis is not ORDER:
+            check_rotation(start, account)
     rms = values.rms
     pace = f" at {rate:.6g} {axis.rate_unit} over {timing.span:.6g} {axis.unit}"
     account.note(
