@@ -35,7 +35,9 @@ def test_rates_along_a_distance_are_per_metre(name, step, options, save):
 
 
 def test_a_unit_in_each_cell_is_read_and_a_spoilt_cell_is_named(save, read, refusal):
-    assert read(save(route("position", 10).replace("0,", "0 mm,"))).rate == 100
+    text = route("position", 10).replace("0,", "0 mm,")
+    assert read(save(text)).rate == 100
+    assert "line 3" in refusal(save(text.replace("19.000000", "near", 1)))
     assert "line 3" in refusal(save(route("distance_m").replace("9.010000", "near")))
 
 

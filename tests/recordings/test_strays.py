@@ -85,3 +85,11 @@ def test_frequent_strays_are_found_however_near_the_fades(spoil, advice, rayleig
 def test_the_floor_of_a_receiver_is_no_code(rayleigh, save, read):
     trace = np.maximum(20 * np.log10(rayleigh(SAMPLES, 50)), -20) - 60
     assert not read(save(trace), sample_rate=1).is_suspect
+
+
+@pytest.mark.parametrize("stray", [0, 300 + 400j])
+def test_the_advice_works_on_complex_samples(stray, rayleigh, save, read):
+    trace = rayleigh(SAMPLES, 50) * np.exp(0.1j * np.arange(SAMPLES))
+    trace[PLACES] = stray
+    options = advised(read(save(trace), sample_rate=1).warnings)
+    assert read(save(trace), sample_rate=1, **options).db.size == SAMPLES - PLACES.size

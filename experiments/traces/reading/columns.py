@@ -70,9 +70,8 @@ def choose_signal(
         _check_parts(table, found, account)
     for column in found:
         check_entries(table.head(column), column, account)
-    others = sum(not c.is_beside for c in table.columns) > len({c.index for c in found}) + len(
-        times
-    )
+    used = {column.index for column in (*found, *times)}
+    others = any(not c.is_beside and c.index not in used for c in table.columns)
     advice = "; --column chooses another" if others and reading.column is None else ""
     account.note(f"Signal: column {' + j·'.join(map(str, found))}{advice}")
     return found

@@ -149,7 +149,7 @@ def _read(
     if values.is_constant:
         raise samples.constant()
     values.report_steps(math.inf if axis is ORDER else hysteresis_db, account)
-    if not strays.report(stored, samples.unit, account):
+    if not strays.report(stored, samples.unit, samples.is_complex, account):
         values.report_clipping(samples.unit, account)
         if axis is not ORDER:
             check_rotation(start, account)

@@ -52,7 +52,8 @@ class Samples:
         own_rate = 1.0 if self.axis is ORDER else table.sample_rate
         self.stated_rate = reading.rate or (None if self._times else own_rate)
         self.unit = ""
-        """Known once a valid sample has been read."""
+        self.is_complex = False
+        """Both are known once a valid sample has been read."""
 
     @property
     def has_times(self) -> bool:
@@ -141,6 +142,7 @@ class Samples:
     def _amplitudes(self, values: NDArray[Any], kept: Any, slab: Slab, suffix: str) -> Doubles:
         column, valid = self._signal[0], values[kept]
         if not self.unit:
+            self.is_complex = valid.dtype.kind == "c"
             self.unit = choose_unit(column, suffix, valid, self._reading.unit, self._account)
         if valid.dtype.kind == "c" and self.unit != "amplitude":
             raise Unreadable(f"column {column} mixes real and complex values")

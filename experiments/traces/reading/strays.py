@@ -74,11 +74,13 @@ class StraySearch:
             spread = np.ptp(np.quantile(bins, [0.25, 0.75]))
             self._is_smooth = bool(np.median(np.abs(np.diff(bins))) <= _SMOOTH_STEP * spread)
 
-    def report(self, chunks: Iterable[Chunk], unit: str, account: Account) -> bool:
+    def report(
+        self, chunks: Iterable[Chunk], unit: str, is_complex: bool, account: Account
+    ) -> bool:
         """Whether there are any. `chunks` are read again only for a group that may be."""
         warnings = len(account.warnings)
         for choices in self._groups(chunks):
-            any(_Visits(group, chunks).report(unit, account) for group in choices)
+            any(_Visits(group, chunks).report(unit, is_complex, account) for group in choices)
         return len(account.warnings) > warnings
 
     def _groups(self, chunks: Iterable[Chunk]) -> Iterator[list[_Group]]:
@@ -164,11 +166,12 @@ class _Visits:
             return self._is_abrupt and not is_lone_fade
         return self._is_abrupt or group.is_far
 
-    def report(self, unit: str, account: Account) -> bool:
+    def report(self, unit: str, is_complex: bool, account: Account) -> bool:
         if not self._are_strays(unit):
             return False
         is_above = self._group.is_above
-        if len(self._values) <= _MOST_NAMED:
+        # `--missing` looks at the parts of a complex sample, which only a 0 gives away.
+        if len(self._values) <= _MOST_NAMED and not (is_complex and any(self._values)):
             texts = [as_recorded(value, unit) for value in sorted(self._values, reverse=True)]
             values, option = listed(texts), " ".join(f"--missing={text}" for text in texts)
         else:

@@ -10,7 +10,14 @@ import numpy as np
 from experiments.experiment import Doubles
 from experiments.traces.reading import names
 from experiments.traces.reading.axes import TIME, SampleAxis
-from experiments.traces.reading.cells import BadCell, Kind, NumberReader, taken, usual_kind
+from experiments.traces.reading.cells import (
+    BadCell,
+    Kind,
+    NumberReader,
+    split_number,
+    taken,
+    usual_kind,
+)
 from experiments.traces.reading.columns import head_numbers, length_suffix
 from experiments.traces.reading.moments import (
     COMPACT,
@@ -83,7 +90,7 @@ def plan_times(
 
         def scaled(cells: Cells) -> Doubles:
             if suffix:
-                cells = [cell.strip().removesuffix(suffix) for cell in cells]
+                cells = [bare if split_number(bare := x.removesuffix(suffix)) else x for x in cells]
             values = _counted_from(origin, cells, read, bool(is_fine))
             values = _of_day(values) if unit == _HHMMSS else values * (SECONDS_IN | METRES_IN)[unit]
             if unit in ("d", _HHMMSS):
