@@ -45,7 +45,8 @@ def test_a_function_of_their_analytic_py_is_judged(save, cli):
 
 
 @pytest.mark.parametrize("file", ["f.py", "analytic.py"])
-def test_otherwise_it_gets_ours(file):
+def test_otherwise_it_gets_ours(file, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     write({file: "import analytic", "experiments/a.yaml": "", "analytic/notes.py": ""})
     assert loaded(file)[1].analytic is analytic
 
