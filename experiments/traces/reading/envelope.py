@@ -11,7 +11,7 @@ from typing import IO
 
 import numpy as np
 
-from experiments.errors import InputError, RunError
+from experiments.errors import InputError
 from experiments.text import counted, printable
 from experiments.traces.reading.axes import ORDER, SampleAxis
 from experiments.traces.reading.clock import Timing, read_clock, regular_clock
@@ -21,7 +21,13 @@ from experiments.traces.reading.local_mean import check_window, window_of, witho
 from experiments.traces.reading.options import Reading
 from experiments.traces.reading.samples import Samples
 from experiments.traces.reading.strays import StraySearch
-from experiments.traces.reading.tables import CHUNK_SAMPLES, Account, Chunk, Unreadable
+from experiments.traces.reading.tables import (
+    CHUNK_SAMPLES,
+    Account,
+    Chunk,
+    Unreadable,
+    full_disk_reported,
+)
 from experiments.traces.reading.values import ValueSurvey
 
 _RECORD = np.dtype([("values", float), ("times", float), ("after_gap", bool)])
@@ -67,14 +73,9 @@ class Spool:
     def __init__(self, chunks: Iterable[Chunk], file: IO[bytes]) -> None:
         self._file = file
         for chunk in chunks:
-            try:
+            with full_disk_reported():
                 file.write(np.rec.fromarrays(list(chunk), dtype=_RECORD).tobytes())
                 file.flush()
-            except OSError as error:
-                raise RunError(
-                    f"cannot write a temporary file: {error.strerror}. "
-                    "Set TMPDIR to a folder with room"
-                ) from None
 
     def __iter__(self) -> Iterator[Chunk]:
         position = 0

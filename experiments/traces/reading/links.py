@@ -33,6 +33,7 @@ _WELL_MIXED = 0.8
 _LEAST_STEPS = 80
 _CLEARLY_SMALLER = 0.6
 _LONGEST_TURN = 64
+_MOST_LABELS_KEPT = 64
 _LEAST_JUMPS = 5
 _JUMP_IN_STEPS = 3
 
@@ -178,7 +179,7 @@ class LinkCheck:
     def _judge(self, column: Column, cells: Cells, labels: Cells, turns: _Turns) -> None:
         is_named, is_identifier = column in self._named, holds_identifiers(cells)
         is_shown = turns.is_apart and (is_identifier or turns.is_polled)
-        finding = f"column {column} takes the values {_values(labels)}. {_advice(column, labels)}"
+        finding = _finding(column, labels)
         if turns.is_interleaved and (is_named or is_shown):
             raise Unreadable(
                 f"several links are interleaved: {finding}, or repeat --where to keep several"
@@ -193,7 +194,7 @@ class LinkCheck:
 
     def watch(self, slab: Slab) -> None:
         for column, seen in self._seen.items():
-            if len(seen) < _LONGEST_TURN:
+            if len(seen) < _MOST_LABELS_KEPT:
                 labels = distinct(slab.cells[column.index])
                 seen |= {label: None for label in labels if label != "" and label == label}
 
@@ -202,13 +203,13 @@ class LinkCheck:
             links = {_key(str(label)): label for label in seen if str(label) != column.name}
             if len(labels := list(links.values())) > 1:
                 (self._account.suspect if column in self._named else self._account.warn)(
-                    f"The rows may mix links: column {column} takes the values "
-                    f"{_values(labels)}. {_advice(column, labels)}"
+                    f"The rows may mix links: {_finding(column, labels)}"
                 )
 
 
-def _advice(column: Column, labels: Cells) -> str:
-    return f"Choose one, as in --where {quoted(f'{column.typed}={labels[0]}')}"
+def _finding(column: Column, labels: Cells) -> str:
+    option = f"--where {quoted(f'{column.typed}={labels[0]}')}"
+    return f"column {column} takes the values {_values(labels)}. Choose one, as in {option}"
 
 
 def check_rotation(amplitudes: Doubles, account: Account) -> None:

@@ -101,6 +101,10 @@ def is_time(name: str) -> bool:
     return bool(_TIMES & set(parts) or is_bare_unit) and not is_signal(name)
 
 
+def is_axis(name: str) -> bool:
+    return is_time(name) or is_distance(name)
+
+
 def is_link(name: str) -> bool:
     """Whether rows that differ in this column come from different radio links."""
     # What comes last is the thing itself: `device_battery` is no device.

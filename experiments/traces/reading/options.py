@@ -1,6 +1,7 @@
 """The reading options, checked once for the command line and for Python."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
@@ -131,6 +132,11 @@ class Reading:
     @property
     def is_spatial(self) -> bool:
         return bool(self.distance_column or self.distance_unit or self.sample_spacing)
+
+    @property
+    def numbers_its_column(self) -> bool:
+        """Whether `column` gives one place or two, and no name."""
+        return bool(re.fullmatch(r"[\d, ]+", str(self.column)))
 
     @property
     def axis_column(self) -> str | int | None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from experiments.errors import InputError
+from experiments.errors import InputError, RunError
 from experiments.experiment import Doubles, Mask
 from experiments.text import excerpt, one_line
 from experiments.traces.reading.options import Reading
@@ -150,6 +150,17 @@ def require(module: str, purpose: str = "", extra: str = "formats") -> Any:
     except ImportError:
         rule = f"needs the {module} package. Install it with: pip install 'fadesim[{extra}]'"
         raise Unreadable(f"{purpose} {rule}".lstrip()) from None
+
+
+@contextmanager
+def full_disk_reported() -> Iterator[None]:
+    """Around the writing of a temporary file."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(
+            f"cannot write a temporary file: {error.strerror}. Set TMPDIR to a folder with room"
+        ) from None
 
 
 @contextmanager

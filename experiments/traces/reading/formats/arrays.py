@@ -96,7 +96,7 @@ class _Series:
         cells = self.variable.take(index)
         if cells.dtype.kind in "iufcMm":
             return cells
-        return [c.decode(errors="replace") if isinstance(c, bytes) else str(c) for c in cells]
+        return list(map(text_of, cells))
 
 
 def _series(variable: Variable, along: int, position: int = 0) -> _Series:
@@ -189,8 +189,7 @@ def candidates(variables: Sequence[Variable], reading: Reading) -> list[Variable
 
 def is_axis(name: str) -> bool:
     """Whether a variable of this name holds times or distances."""
-    short_name = name.rpartition("/")[2]
-    return names.is_time(short_name) or names.is_distance(short_name)
+    return names.is_axis(name.rpartition("/")[2])
 
 
 def _arrays(variables: Sequence[Variable]) -> list[Variable]:

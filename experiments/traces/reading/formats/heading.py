@@ -151,7 +151,7 @@ def _is_lone_setting(row: Row, is_rising: bool) -> bool:
     if not (match := _KEY_AND_VALUE.fullmatch(",".join(filled(_stripped(row))))):
         return False
     key, unit = match.groups()
-    if names.is_time(key) or names.is_distance(key) or names.is_group(key):
+    if names.is_axis(key) or names.is_group(key):
         return False
     return names.is_unit(unit) if unit else is_rising and names.is_signal(key)
 
@@ -254,7 +254,7 @@ def _stripped(row: Row) -> Row:
 
 def is_telling(titles: Row) -> bool:
     """Whether any is the name of a signal, of times or of distances."""
-    return any(names.is_signal(x) or names.is_time(x) or names.is_distance(x) for x in titles)
+    return any(names.is_signal(x) or names.is_axis(x) for x in titles)
 
 
 def _split_moment(kinds: list[Kind]) -> int | None:

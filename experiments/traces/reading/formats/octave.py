@@ -52,8 +52,9 @@ class _Saved:
 def read(source: OpenFile) -> Columnar:
     reading, saved = source.reading, _contents(source)
     variables = _variables(saved, source)
-    is_numbered = re.fullmatch(r"[\d, ]+", str(reading.column))
-    are_rows = is_numbered and all(each.keywords.get("rows") == "1" for each in saved)
+    are_rows = reading.numbers_its_column and all(
+        each.keywords.get("rows") == "1" for each in saved
+    )
     is_table = all(each.is_plain for each in saved) and (len(saved) == 1 or are_rows)
     if is_table and not (reading.variable or reading.time_axis):
         return text.read(source)

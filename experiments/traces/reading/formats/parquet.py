@@ -9,6 +9,7 @@ import numpy as np
 
 from experiments.traces.reading.formats.json_documents import apply_metadata
 from experiments.traces.reading.formats.records import as_cell
+from experiments.traces.reading.formats.stated import text_of
 from experiments.traces.reading.tables import (
     CHUNK_SAMPLES,
     HEAD_ROWS,
@@ -113,8 +114,7 @@ class ParquetTable(Columnar):
 
 
 def _texts(metadata: dict[bytes, bytes] | None) -> dict[str, str]:
-    pairs = (metadata or {}).items()
-    return {key.decode(errors="replace"): value.decode(errors="replace") for key, value in pairs}
+    return {text_of(key): text_of(value) for key, value in (metadata or {}).items()}
 
 
 def read(source: OpenFile) -> Columnar:

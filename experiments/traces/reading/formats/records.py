@@ -58,7 +58,7 @@ def flat(record: Record, prefix: str = "") -> Record:
 
 def signal_test(reading: Reading) -> Callable[[str], bool]:
     """Whether a field is the one that `--column` names or, with no name given, may be a signal."""
-    if reading.column is None or re.fullmatch(r"[\d, ]+", str(reading.column)):
+    if reading.column is None or reading.numbers_its_column:
         return cache(names.is_signal)
 
     def bare(name: str) -> str:
@@ -78,9 +78,8 @@ class RecordTable(Columnar):
         if self._branch:
             account.note(f"Each entry of {quoted(self._branch)} was read as a row")
         self._fields, self._signals = self._survey()
-        is_named = any(names.is_time(x) or names.is_distance(x) for x in self._fields)
-        is_given = reading.time_column or reading.distance_column
-        self._is_timed = bool(is_given or (is_named and not reading.rate))
+        is_named = any(map(names.is_axis, self._fields))
+        self._is_timed = bool(reading.axis_column or (is_named and not reading.rate))
         self._is_guess = reading.column is None
         self.columns = [Column(index, name) for index, name in enumerate(self._fields)]
         self._head = [row for _, row in islice(self._samples(), HEAD_ROWS)]

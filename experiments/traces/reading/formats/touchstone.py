@@ -89,7 +89,7 @@ class _Declared:
 
 def read(source: OpenFile) -> Columnar:
     column = str(source.reading.column or "")
-    is_numbered = re.fullmatch(r"[\d, ]+", column)
+    is_numbered = source.reading.numbers_its_column
     declared = _Declared()
     try:
         with damage_reported("Touchstone"):
@@ -188,7 +188,7 @@ def _stimulus(values: Doubles, unit: str, source: OpenFile) -> Variable:
     reading, account = source.reading, source.account
     low, high = (float(end) * _HERTZ_IN[unit] for end in (values.min(), values.max()))
     stated = f"first column is stated as frequency, from {low:.10g} to {high:.10g} Hz"
-    is_timed = reading.time_column or reading.time_unit or reading.distance_column
+    is_timed = reading.axis_column or reading.time_unit
     numbers_the_points = low <= 1 and high - low == values.size - 1
     is_radio = high >= _LOWEST_RADIO_HZ and not numbers_the_points
     if low == high:

@@ -12,8 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, cast
 
-from experiments.errors import RunError
-from experiments.traces.reading.tables import damage_reported
+from experiments.traces.reading.tables import damage_reported, full_disk_reported
 
 START_BYTES = 4096
 _PIECE = 2**20
@@ -26,7 +25,7 @@ _OPENERS: dict[bytes, Callable[[Path], BufferedIOBase]] = {
 
 def unpacked(stream: IO[bytes], stack: ExitStack, name: str = "part") -> Path:
     """The file lasts until `stack` closes. Its `name` must never come from an archive."""
-    try:
+    with full_disk_reported():
         path = Path(stack.enter_context(TemporaryDirectory()), name)
         with stream, path.open("wb") as file:
             while True:
@@ -35,10 +34,6 @@ def unpacked(stream: IO[bytes], stack: ExitStack, name: str = "part") -> Path:
                 if not piece:
                     return path
                 file.write(piece)
-    except OSError as error:
-        raise RunError(
-            f"cannot write a temporary file: {error.strerror}. Set TMPDIR to a folder with room"
-        ) from None
 
 
 def open_bytes(path: Path) -> IO[bytes]:
